@@ -1,0 +1,5 @@
+"""Suction units, and the psychrometer's signal as suction."""
+
+from claywatch_analysis.suction._units import kpa_from_humidity, kpa_from_pf, pf_from_kpa
+
+__all__ = ["kpa_from_humidity", "kpa_from_pf", "pf_from_kpa"]

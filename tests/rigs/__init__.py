@@ -1,0 +1,1 @@
+"""What the tests and benchmarks run claywatch on: real servers, processes and files."""
