@@ -1,4 +1,7 @@
+import pytest
 from hypothesis import HealthCheck, settings
+
+from tests.rigs.servers import InfluxDB, Mosquitto
 
 settings.register_profile(
     "seeded",
@@ -9,3 +12,16 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+
+@pytest.fixture
+def mosquitto(tmp_path):
+    with Mosquitto(tmp_path / "mosquitto") as broker:
+        yield broker
+
+
+@pytest.fixture(scope="session")
+def influx(tmp_path_factory):
+    """One server for all tests that leave it running. Each takes a database of its own."""
+    with InfluxDB(tmp_path_factory.mktemp("influxdb")) as server:
+        yield server
