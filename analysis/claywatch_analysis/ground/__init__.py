@@ -1,0 +1,7 @@
+"""Suction in the ground: profiles, their fit to a field record, and a site's stress."""
+
+from claywatch_analysis._records import GroundSeries
+from claywatch_analysis.ground._model import ProfileFit, SensorFit
+from claywatch_analysis.ground._profiles import step_profile
+
+__all__ = ["GroundSeries", "ProfileFit", "SensorFit", "step_profile"]
