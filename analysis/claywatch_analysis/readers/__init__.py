@@ -1,0 +1,46 @@
+"""Tables, suction records and logger files, as people and instruments save them."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from claywatch_analysis.readers._options import ReadOptions
+
+if TYPE_CHECKING:
+    from claywatch_analysis.readers._columns import Column
+    from claywatch_analysis.readers._ground import read_ground_record
+    from claywatch_analysis.readers._rows import Row, RowError
+    from claywatch_analysis.readers._table import Table, open_table
+    from claywatch_analysis.readers._tube import TubeReadings, read_tube_readings
+    from claywatch_analysis.readers._writing import write_table
+else:
+    # Commands import ReadOptions to build their help, which must not wait for numpy.
+    _MODULES = {
+        "Column": "_columns",
+        "Row": "_rows",
+        "RowError": "_rows",
+        "Table": "_table",
+        "TubeReadings": "_tube",
+        "open_table": "_table",
+        "read_ground_record": "_ground",
+        "read_tube_readings": "_tube",
+        "write_table": "_writing",
+    }
+
+    def __getattr__(name):
+        if name not in _MODULES:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        return getattr(import_module(f"{__name__}.{_MODULES[name]}"), name)
+
+
+__all__ = [
+    "Column",
+    "ReadOptions",
+    "Row",
+    "RowError",
+    "Table",
+    "TubeReadings",
+    "open_table",
+    "read_ground_record",
+    "read_tube_readings",
+    "write_table",
+]

@@ -1,0 +1,119 @@
+"""A column's heading, taken apart into what it holds and its unit."""
+
+import re
+import unicodedata
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+
+from claywatch_analysis._findings import InputError
+from claywatch_analysis.readers._cells import unescaped
+from claywatch_analysis.readers._options import ReadOptions
+from claywatch_analysis.readers._units import METRES_PER_UNIT, PRESSURE_UNITS, known_unit, unit_name
+
+_BRACKETS = re.compile(r"[(\[]([^()\[\]]{1,40})[)\]]")
+_WORDS = re.compile(r"[^\W_]+|%")
+_CAMEL_HUMP = re.compile(r"(?<=[a-z]{2})(?=[A-Z])")
+_LONGEST_HEADING = 300
+
+
+@dataclass(frozen=True)
+class Column:
+    """One column of a table.
+
+    Attributes:
+        index: Its place in a row, from 0.
+        name: The heading as written, such as ``Elapsed Time (minutes)``.
+        key: The heading in lower-case words without the unit, such as ``elapsed_time``.
+        unit: The unit in one lower-case spelling, such as ``min``, or "" if none is given.
+    """
+
+    index: int
+    name: str
+    key: str
+    unit: str
+
+    @property
+    def words(self) -> list[str]:
+        return self.key.split("_")
+
+    def is_called(self, name: str) -> bool:
+        """Whether this is its name, with or without the unit, whatever the case and punctuation."""
+        return _letters(name) in (_letters(self.key), _letters(self.key + self.unit), _letters(self.name))
+
+
+def _words(text: str) -> list[str]:
+    return _WORDS.findall(_CAMEL_HUMP.sub(" ", text).casefold())
+
+
+def _letters(text: str) -> str:
+    return "".join(_words(unicodedata.normalize("NFKC", text)))
+
+
+def _unit_among(words: list[str]) -> tuple[list[str], str]:
+    """The words of a heading without its unit, and that unit."""
+    for count in (3, 2, 1):
+        rest, unit = words[:-count], known_unit("".join(words[-count:]))
+        # The "cm" of "suction at 10 cm" belongs to a depth, and the "in" of "water in" to no unit.
+        is_depth = unit in METRES_PER_UNIT and rest and rest[-1].isdigit()
+        if len(words) >= count and unit and not is_depth:
+            return (rest[:-1] if rest[-1:] == ["in"] else rest), unit
+    for word in words:
+        if word in PRESSURE_UNITS:
+            return [other for other in words if other != word], word
+    return words, ""
+
+
+def parse_heading(index: int, heading: str, unit_cell: str = "") -> Column:
+    """A column from its heading and, where the table has a row of units, its cell in that row."""
+    name = " ".join(unescaped(heading[:_LONGEST_HEADING]).split())
+    text, unit = unicodedata.normalize("NFKC", name), unit_name(unit_cell)
+    # Brackets that start with a digit hold an index or a depth, as in "Teros(1,2)".
+    brackets = [found for found in _BRACKETS.finditer(text) if not found[1].lstrip("-+ ")[:1].isdigit()]
+    known = [found for found in brackets if known_unit(found[1])]
+    words, last_word_unit = _unit_among(_words(text.replace("\u00b0", " deg")))
+    if known or (brackets and not last_word_unit and not unit):
+        found = (known or brackets)[-1]
+        words, unit = _words(f"{text[: found.start()]} {text[found.end() :]}"), unit or unit_name(found[1])
+    elif unit and unit != last_word_unit:
+        words = _words(text)
+    else:
+        unit = last_word_unit
+    return Column(index, name, "_".join(words) or unit, unit)
+
+
+def columns_named(columns: Iterable[Column], name: str) -> list[Column]:
+    """The columns that a user's option means: by exact name, else loosely, else by `*`."""
+    columns = list(columns)
+    if "*" in name:
+        pattern = re.compile(".*".join(map(re.escape, re.split(r"\*+", name))), re.IGNORECASE)
+        return [column for column in columns if pattern.fullmatch(column.name)]
+    exact = [column for column in columns if column.name.casefold() == name.casefold()]
+    return exact or [column for column in columns if column.is_called(name)]
+
+
+def listed(columns: Sequence[Column], most: int = 12) -> str:
+    """Column names for a message."""
+    names = ", ".join(f'"{column.name[:60]}"' for column in columns[:most])
+    return names if len(columns) <= most else f"{names} and {len(columns) - most} more"
+
+
+def with_options(columns: Sequence[Column], options: ReadOptions, file_name: str) -> tuple[Column, ...]:
+    """The columns with the user's names and units, for which either the old or the new name will do."""
+    changed = {column.index: column for column in columns}
+
+    def chosen(flag: str, values: Mapping[str, str]) -> Iterable[tuple[Column, str]]:
+        for name, value in values.items():
+            found = columns_named(columns, name) or columns_named(changed.values(), name)
+            if not found:
+                raise InputError(
+                    f'{file_name}: {flag} names "{name}", which is not a column. '
+                    f"The columns are {listed(columns)}."
+                )
+            yield from ((changed[column.index], value) for column in found)
+
+    for column, name in chosen("--rename", options.renames):
+        renamed = parse_heading(column.index, name)
+        changed[column.index] = replace(renamed, unit=renamed.unit or column.unit)
+    for column, unit in chosen("--unit", {name: unit for name, unit in options.units.items() if name}):
+        changed[column.index] = replace(column, unit=unit_name(unit))
+    return tuple(changed.values())

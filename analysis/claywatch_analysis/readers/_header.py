@@ -1,0 +1,124 @@
+"""Where a table's header is, among title rows, and which sheet holds the table."""
+
+import re
+from collections.abc import Collection
+from dataclasses import dataclass, field
+from itertools import islice, zip_longest
+
+from claywatch_analysis._findings import InputError
+from claywatch_analysis.readers._cells import MISSING, Record, is_value
+from claywatch_analysis.readers._columns import Column, parse_heading
+from claywatch_analysis.readers._options import ReadOptions
+from claywatch_analysis.readers._source import Source
+from claywatch_analysis.readers._text import TextFile
+from claywatch_analysis.readers._units import known_unit
+from claywatch_analysis.readers._workbook import Sheet, is_workbook, open_sheets, titles
+
+Grid = TextFile | Sheet
+
+_ROWS_SEARCHED = 100
+_UNIT_LIKE = re.compile(r"[(\[].*[)\]]|units?:?|ts|rn|-|[ymdhs]+([-/.: ]+[ymdhs]+)+", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class Header:
+    """The rows above a table's data."""
+
+    names: list[str]
+    units: list[str] = field(default_factory=list)
+    line: int = 0
+    rows: list[Record] = field(default_factory=list)
+    """All of them, titles included."""
+    matches: int = 0
+    """How many of the names were expected."""
+
+    @property
+    def is_toa5(self) -> bool:
+        return any(_starts_toa5(cells) for _, cells in self.rows)
+
+    def columns(self) -> list[Column]:
+        pairs = zip_longest(self.names, self.units[: len(self.names)], fillvalue="")
+        return [parse_heading(index, name, unit) for index, (name, unit) in enumerate(pairs) if name]
+
+
+def _starts_toa5(cells: list[str]) -> bool:
+    return next(filter(None, cells), "").upper() == "TOA5"
+
+
+def first_records(grid: Grid) -> list[Record]:
+    return list(islice((record for record in grid.records() if any(record[1])), _ROWS_SEARCHED))
+
+
+def is_units_row(cells: list[str]) -> bool:
+    filled = [cell for cell in cells if cell]
+    units = sum(bool(known_unit(cell) or _UNIT_LIKE.fullmatch(cell)) for cell in filled)
+    return 2 * units >= len(filled) > 0 and not any(map(is_value, filled))
+
+
+def _merit(cells: list[str], expect: Collection[str]) -> tuple[int, int]:
+    """How many of a row's cells are expected names, and how many could be names at all."""
+    words = [cell for cell in cells if cell.lower() not in MISSING and not is_value(cell)]
+    if not words or (words[0].endswith(":") and any(map(is_value, cells))):
+        return 0, 0
+    columns = [parse_heading(0, word) for word in words] if expect else []
+    spellings = ({each.key, f"{each.key}_{each.unit}", *each.words[:4]} for each in columns)
+    matches = sum(not names.isdisjoint(expect) for names in spellings)
+    # One cell alone is a title, however well it is worded, unless no row has more.
+    return (matches if sum(map(bool, cells)) > 1 else 0), len(words)
+
+
+def _toa5_header(records: list[Record]) -> Header | None:
+    for at, (_, cells) in enumerate(records[:-1]):
+        if _starts_toa5(cells):
+            # The rows of units and of processing are lost if they are blank, or were deleted.
+            below = [each for each in records[at + 2 : at + 4] if not any(map(is_value, each[1][:2]))]
+            line, names = records[at + 1]
+            return Header(names, below[0][1] if below else [], line, records[: at + 2 + len(below)], 1)
+    return None
+
+
+def find_header(records: list[Record], expect: Collection[str]) -> Header | None:
+    """The row most like a header: of equals, the first that has data right below it."""
+    if toa5 := _toa5_header(records):
+        return toa5
+    merits = [_merit(cells, expect) for _, cells in records]
+    best = max(merits, default=(0, 0))
+    found = []
+    for at, (line, names) in enumerate(records):
+        if merits[at] != best or not best[1]:
+            continue
+        has_units = at + 1 < len(records) and is_units_row(records[at + 1][1])
+        end = at + 1 + has_units
+        names = [re.sub(r"^(#|//)\s*(?=[^\W\d])", "", names[0]), *names[1:]]
+        found.append(Header(names, records[at + 1][1] if has_units else [], line, records[:end], best[0]))
+        if end < len(records) and any(map(is_value, records[end][1])):
+            return found[-1]
+    return found[0] if found else None
+
+
+def _given_header(records: list[Record], names: tuple[str, ...]) -> Header:
+    first_data = next((at for at, (_, cells) in enumerate(records) if any(map(is_value, cells))), 0)
+    return Header(list(names), rows=records[:first_data], matches=1)
+
+
+def locate_table(source: Source, options: ReadOptions, expect: Collection[str]) -> tuple[Grid, Header | None]:
+    """The text or sheet that holds the table, and its header if it has one."""
+    grids: list[Grid] = (
+        [*open_sheets(source, options.sheet)] if is_workbook(source) else [TextFile(source, options)]
+    )
+    keys = {parse_heading(0, name).key for name in expect} | set(expect)
+    found: list[tuple[int, Grid, Header | None]] = []
+    for grid in grids:
+        if records := first_records(grid):
+            header = _given_header(records, options.header) if options.header else find_header(records, keys)
+            has_values = any(is_value(cell) for _, cells in records for cell in cells)
+            found.append((has_values + 2 * min(2, header.matches if header else 0), grid, header))
+    if not found:
+        raise InputError(f"{source.name} has no rows. Check that it was saved or copied whole.")
+    merit, grid, header = max(found, key=lambda each: each[0])
+    equals = [each for other, each, _ in found if other == merit and isinstance(each, Sheet)]
+    if len(equals) > 1:
+        raise InputError(f"{source.name} has a table on each of {titles(equals)}. Choose one with --sheet.")
+    if len(found) > 1 and equals:
+        grid.notes.append(f"Only the sheet {titles(equals)} was read. For another, give --sheet.")
+    return grid, header

@@ -1,0 +1,93 @@
+"""What a user can say about a file that the file does not say itself."""
+
+import io
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from datetime import UTC, timedelta, timezone, tzinfo
+
+from claywatch_analysis._findings import InputError
+
+_SEPARATORS = {"comma": ",", "semicolon": ";", "tab": "\t", "\\t": "\t", "bar": "|", "space": " "}
+_DECIMAL_MARKS = {"point": ".", "dot": ".", "comma": ","}
+_DATE_ORDERS = {"day-first": "dmy", "month-first": "mdy", "year-first": "ymd"}
+_OFFSET = re.compile(r"(?:z|utc|gmt)?\s*(?:([+-])(0?\d|1[0-4]):?([0-5]\d)?)?", re.IGNORECASE)
+
+
+@dataclass(frozen=True, kw_only=True)
+class ReadOptions:
+    """Answers to what a file leaves open. Whatever is left at its default is found from the file.
+
+    Attributes:
+        encoding: The text encoding, such as ``cp1250``.
+        separator: One character, or ``comma``, ``semicolon``, ``tab``, ``bar`` or ``space``.
+        decimal: ``point`` or ``comma``.
+        date_order: ``dmy``, ``mdy`` or ``ymd``.
+        timezone: The zone of times that carry no offset: ``America/Chicago``, ``UTC`` or ``-06:00``.
+        sheet: A workbook's sheet, by name or by number from 1.
+        units: Units by column name, which overrule the header. A name may hold ``*``. The empty name
+            stands for every suction column that names no unit.
+        header: The column names of a file that has no header row.
+        renames: New names for columns, by their name in the file.
+    """
+
+    encoding: str | None = None
+    separator: str | None = None
+    decimal: str | None = None
+    date_order: str | None = None
+    timezone: str | None = None
+    sheet: str | None = None
+    units: Mapping[str, str] = field(default_factory=dict)
+    header: tuple[str, ...] = ()
+    renames: Mapping[str, str] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        self._choose("decimal", _DECIMAL_MARKS, "point or comma")
+        self._choose("date_order", _DATE_ORDERS, "dmy (day first), mdy (month first) or ymd")
+        self._choose("separator", _SEPARATORS, "comma, semicolon, tab, bar or space")
+        if self.timezone is not None:
+            find_zone(self.timezone)
+        try:
+            io.TextIOWrapper(io.BytesIO(), self.encoding or "utf-8", "replace").read()
+        except (LookupError, ValueError):
+            raise InputError(
+                f'--encoding "{self.encoding}" is not a text encoding. Try utf-8, utf-16 or cp1252.'
+            ) from None
+
+    def _choose(self, name: str, meanings: Mapping[str, str], choices: str) -> None:
+        given = getattr(self, name)
+        if given is None:
+            return
+        meant = meanings.get(given.lower(), given.lower())
+        if meant not in meanings.values():
+            raise InputError(f'--{name.replace("_", "-")} "{given}" is not known. Give {choices}.')
+        object.__setattr__(self, name, meant)
+
+
+def fixed_zone(text: str) -> tzinfo | None:
+    """The zone that `Z`, `UTC`, `-06:00` or `UTC+5:30` spells, or None for any other text."""
+    found = _OFFSET.fullmatch(text.strip().replace("\u2212", "-"))
+    if not found or not found[0]:
+        return None
+    if not found[1]:
+        return UTC
+    offset = timedelta(hours=int(found[2]), minutes=int(found[3] or 0))
+    return timezone(-offset if found[1] == "-" else offset)
+
+
+def find_zone(name: str) -> tzinfo:
+    """A zone from its name, in any letter case, or from a fixed offset."""
+    import zoneinfo
+
+    if fixed := fixed_zone(name):
+        return fixed
+    try:
+        return zoneinfo.ZoneInfo(name)
+    except (zoneinfo.ZoneInfoNotFoundError, ValueError, OSError):
+        for known in zoneinfo.available_timezones():
+            if known.lower() == name.strip().lower().replace(" ", "_"):
+                return zoneinfo.ZoneInfo(known)
+    raise InputError(
+        f'--timezone "{name}" is not a time zone. Give a name such as America/Chicago, or an offset such as '
+        "UTC-06:00 for a clock that stays on standard time."
+    )

@@ -1,0 +1,163 @@
+"""Columns of suction or water potential: which they are, their unit and sign, and their values in pF."""
+
+import re
+from array import array
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from claywatch_analysis._arrays import Floats
+from claywatch_analysis.readers._columns import Column, listed
+from claywatch_analysis.readers._rows import Row, RowError
+from claywatch_analysis.readers._table import Table
+from claywatch_analysis.readers._units import PRESSURE_UNITS, SUCTION_UNITS, SUCTION_UNITS_IN_WORDS, unit_name
+from claywatch_analysis.suction import pf_from_kpa
+from claywatch_analysis.suction._units import KPA_PER_UNIT
+
+POTENTIAL_WORDS = frozenset({"potential", "mpot", "mp", "wp", "swp", "smp", "psi", "\u03c8", "head"})
+SUCTION_WORDS = POTENTIAL_WORDS | {
+    "suction",
+    "suctions",
+    "tension",
+    "pf",
+    "matric",
+    "saugspannung",
+    "succion",
+}
+ERROR_CODES = frozenset({6999.0, -6999.0, 7999.0, -7999.0, 99999.0, -99999.0, -9999.0, -9992.0, -9991.0})
+
+_OTHER_WORDS = frozenset(
+    {
+        "air",
+        "atm",
+        "atmospheric",
+        "baro",
+        "barometric",
+        "bp",
+        "vapor",
+        "vapour",
+        "vp",
+        "vpd",
+        "stress",
+        "modulus",
+    }
+    | {"std", "sd", "stdev", "error", "uncertainty", "flag", "flags", "correction", "temp", "temperature"}
+)
+_DRIEST_PF = 7.0  # Oven-dry soil.
+_DEEPEST_WATER_PF = 3.0  # Ten metres of water above a sensor.
+
+
+def plain_words(column: Column) -> set[str]:
+    """A column's words without their numbers, so that "psi1" is "psi"."""
+    return set(re.findall(r"[^\W\d_]+", column.key))
+
+
+def is_named_suction(column: Column) -> bool:
+    words = plain_words(column)
+    return not SUCTION_WORDS.isdisjoint(words) and _OTHER_WORDS.isdisjoint(words)
+
+
+def is_suction(column: Column) -> bool:
+    """Whether the name says suction, or the unit does and the name says nothing else."""
+    in_pressure = column.unit in PRESSURE_UNITS and _OTHER_WORDS.isdisjoint(plain_words(column))
+    return in_pressure or is_named_suction(column)
+
+
+def with_suction_unit(table: Table, column: Column) -> Column:
+    """A suction column with its own unit, or else the one that the user gave for all."""
+    given = table.options.units.get("", "")
+    if given and unit_name(given) not in SUCTION_UNITS:
+        raise table.error(
+            f'--unit "{given}" is not a unit of suction. Give {SUCTION_UNITS_IN_WORDS}, '
+            f'or say which column it is for: --unit "COLUMN={given}".'
+        )
+    # A last letter, as in "suction_c", is more likely a sensor's than a unit.
+    if given and len(column.unit) <= 1:
+        column = replace(column, unit=unit_name(given))
+    if column.unit not in SUCTION_UNITS:
+        cause = (
+            f'is in "{column.unit}", which is not a known unit of suction' if column.unit else "names no unit"
+        )
+        raise table.error(
+            f'{listed([column])} {cause}. Give it with --unit UNIT or --unit "{column.name}=UNIT", '
+            f"where UNIT is {SUCTION_UNITS_IN_WORDS}."
+        )
+    if column.unit == "pf":
+        table._numbers.pf_columns.add(column.index)
+    return column
+
+
+def choose_suction(table: Table, candidates: Sequence[Column]) -> Column:
+    """The one suction column. Of the same suction in several units, the first."""
+    best = [column for column in candidates if column.key == "suction" or column.key == column.unit]
+    best = best or [column for column in candidates if is_named_suction(column)] or list(candidates)
+    if not best:
+        raise table.lacks("suction")
+    if len({column.unit for column in best}) < len(best) or len({c.key for c in best if c.key != c.unit}) > 1:
+        raise table.error(
+            f'{listed(best)} could each be the suction. Choose one, as in --rename "{best[-1].name}=suction".'
+        )
+    return with_suction_unit(table, min(best, key=lambda column: column.unit not in SUCTION_UNITS))
+
+
+class SuctionCells:
+    """Gathers the readings of one column, to be converted once the whole file has shown their sign."""
+
+    def __init__(self, table: Table, column: Column) -> None:
+        self.column = column
+        self.values = array("d")
+        self.empty = 0
+        self.error_codes = 0
+        self._file_name = table.name
+        self._lines = array("I")
+
+    def take(self, row: Row) -> bool:
+        """Keep the row's reading, and say whether it had one."""
+        value = row.number(self.column)
+        if value is None:
+            self.empty += 1
+        elif value in ERROR_CODES:
+            self.error_codes += 1
+        else:
+            self.values.append(value)
+            self._lines.append(row.line)
+            return True
+        return False
+
+    def refuse(self, wrong: "np.ndarray[tuple[int, ...], np.dtype[np.bool_]]", reason: str) -> None:
+        """Raise an error at the first of the readings that is `wrong`, if any is."""
+        if wrong.any():
+            at = int(wrong.argmax())
+            raise RowError(
+                self._file_name, self._lines[at], f"{self.column.name} {self.values[at]:g} {reason}"
+            )
+
+    def in_pf(self, dry_sign: int) -> Floats:
+        """The readings in pF, with anything wetter than pF 0 as pF 0."""
+        values = np.array(self.values)
+        if self.column.unit == "pf":
+            size_pf, wet = np.abs(values), values < 0
+        else:
+            size_pf = pf_from_kpa(np.minimum(np.abs(values), 1e30) * KPA_PER_UNIT[self.column.unit])
+            wet = dry_sign * values < 0
+        self.refuse(
+            wet & (size_pf > _DEEPEST_WATER_PF), "has the wrong sign. Correct the cell or leave it empty."
+        )
+        self.refuse(size_pf > _DRIEST_PF, "is drier than oven-dry soil (pF 7). Check the cell and the unit.")
+        return np.where(wet, 0.0, size_pf)
+
+
+def dry_sign(columns: Sequence[SuctionCells], notes: list[str]) -> int:
+    """1 if dry soil is positive in these columns, -1 if negative: most readings of soil are on the dry side."""
+    pressures = [each for each in columns if each.column.unit != "pf"]
+    signs = np.sign(np.concatenate([[], *(each.values for each in pressures)]))
+    is_potential = any(not POTENTIAL_WORDS.isdisjoint(plain_words(each.column)) for each in pressures)
+    # Pressures below a water table are positive, so a potential keeps its sign unless hardly any is negative.
+    sign = -1 if signs.sum() < 0 or (is_potential and 10 * (signs < 0).sum() > len(signs)) else 1
+    if signs.any() and is_potential != (sign < 0):
+        notes.append(
+            f"{listed([each.column for each in pressures])}: the values are "
+            f"{'negative' if sign < 0 else 'positive'}, and their size was taken as the suction."
+        )
+    return sign

@@ -1,0 +1,174 @@
+"""Delimited text: its encoding, its separator, and its lines as cells."""
+
+import codecs
+import csv
+import io
+import re
+from collections import deque
+from collections.abc import Iterator
+from itertools import islice
+
+from claywatch_analysis._findings import InputError
+from claywatch_analysis.readers._cells import Record, is_value
+from claywatch_analysis.readers._options import ReadOptions
+from claywatch_analysis.readers._source import Source
+
+_LONGEST_LINE = 2**17 - 1  # The csv module's own limit on a cell.
+_MOST_LINES_IN_A_CELL = 50
+_MOST_LINES_ABOVE_DATA = 1000
+_HEAD_BYTES = 2**16
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32-le",
+    codecs.BOM_UTF32_BE: "utf-32-be",
+    codecs.BOM_UTF16_LE: "utf-16-le",
+    codecs.BOM_UTF16_BE: "utf-16-be",
+    codecs.BOM_UTF8: "utf-8",
+}
+_OTHER_FORMATS = {
+    b"\xd0\xcf\x11\xe0": "an old (.xls) or password-protected workbook. Save it as .xlsx or CSV",
+    b"%PDF": "a PDF document. Export the table as CSV or .xlsx",
+    b"\x1f\x8b": "compressed. Unpack it first",
+    b'"TOB': "a Campbell binary table. Convert it to TOA5 with CardConvert",
+}
+_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060\u202a\u202c"))
+_DECLARATION = re.compile(r'"?sep=(.)"?[,;\t]*', re.IGNORECASE)
+
+
+def _as_windows_1252(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeDecodeError)
+    return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
+
+
+# Byte by byte, because a file that two programs appended to can hold both encodings.
+codecs.register_error("claywatch-cp1252", _as_windows_1252)
+
+
+def _marked_encoding(head: bytes) -> str | None:
+    """The encoding that a byte-order mark shows, or the zero bytes of UTF-16 without one."""
+    for mark, encoding in _MARKS.items():
+        if head.startswith(mark):
+            return encoding
+    even, odd = head[:4096:2].count(0), head[1:4096:2].count(0)
+    if max(even, odd) > len(head[:4096]) / 4 > 4 * min(even, odd):
+        return "utf-16-be" if even > odd else "utf-16-le"
+    return None
+
+
+def _split_quoted(lines: list[str], separator: str, *, strict: bool) -> list[str]:
+    return next(csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=strict), [])
+
+
+def _find_separator(lines: list[str]) -> str:
+    """The separator that frees the most numbers and dates. A comma comes last, being a decimal mark too."""
+
+    def merit(separator: str) -> tuple[int, int]:
+        rows = [_split_quoted([line], separator, strict=False) for line in lines]
+        split = [row for row in rows if len(row) > 1]
+        return sum(is_value(cell.strip()) for row in split for cell in row), len(split)
+
+    merits = {separator: merit(separator) for separator in "\t;|, "}
+    best = max("\t;|,", key=merits.__getitem__)
+    return " " if merits[best][0] == 0 and merits[" "][0] > len(lines) > 2 * merits[best][1] else best
+
+
+class TextFile:
+    """The records of a CSV, TSV or similar file."""
+
+    def __init__(self, source: Source, options: ReadOptions) -> None:
+        self._source = source
+        self.name = source.name
+        self.notes: list[str] = []
+        self._encoding = self._find_encoding(options.encoding)
+        self._bytes = source.from_start()
+        head = [line for line in islice(self._lines(source.from_start()), 200) if line.strip()]
+        declared = _DECLARATION.fullmatch(head[0]) if head else None
+        self._declaration = head[0] if declared else None
+        self.separator = options.separator or (declared[1] if declared else _find_separator(head))
+        if self.separator == '"':
+            raise InputError(f"{self.name}, line 1: a quote cannot be the separator. Remove that line.")
+
+    @property
+    def bytes_read(self) -> int:
+        return self._source.size_bytes if self._bytes.closed else self._bytes.raw.tell()
+
+    def surely_has_more_rows_than(self, count: int) -> bool:
+        """Tell at the speed of the disk, so that a table far too long is refused before it is parsed."""
+        if self._source.size_bytes <= 2 * count:
+            return False
+        rows = -_MOST_LINES_ABOVE_DATA
+        with io.TextIOWrapper(self._source.from_start(), self._encoding, "replace") as text:
+            while rows <= count and (block := text.read(2**20)):
+                rows += sum(block.count(f"\n{start}") for start in '0123456789"')
+        return rows > count
+
+    def _find_encoding(self, given: str | None) -> str:
+        head = self._source.from_start().read(_HEAD_BYTES)
+        for start, what in _OTHER_FORMATS.items():
+            if head.startswith(start):
+                raise InputError(f"{self.name} is {what}.")
+        if encoding := _marked_encoding(head) or given:
+            return encoding
+        if len(re.findall(rb"[\x01-\x08\x0e-\x19]", head)) > max(4, len(head) / 50):
+            raise InputError(f"{self.name} is not a table of text. Save it as CSV or .xlsx.")
+        try:
+            codecs.getincrementaldecoder("utf-8")().decode(head)
+        except UnicodeDecodeError:
+            self.notes.append("The text was read as Windows-1252. If letters look wrong, give --encoding.")
+        return "utf-8"
+
+    def _lines(self, stream: io.BufferedReader) -> Iterator[str]:
+        errors = "claywatch-cp1252" if self._encoding == "utf-8" else "replace"
+        with io.TextIOWrapper(stream, self._encoding, errors) as text:
+            number = 0
+            while line := text.readline(_LONGEST_LINE):
+                number += 1
+                while line.startswith("\0") and not line.endswith("\n"):
+                    # A card that lost power holds a run of zero bytes, of any length.
+                    line = line.lstrip("\0") + text.readline(_LONGEST_LINE // 2)
+                if len(line) >= _LONGEST_LINE:
+                    raise InputError(
+                        f"{self.name}, line {number} is over 131,000 characters long. "
+                        "Check that the file is a table, with one row to a line."
+                    )
+                yield (line if line.isascii() else line.translate(_INVISIBLE)).strip("\n\0\x1a")
+
+    def records(self, *, tracked: bool = False) -> Iterator[Record]:
+        """Every line from the start. `bytes_read` follows the pass that is `tracked`."""
+        stream = self._source.from_start()
+        if tracked:
+            self._bytes = stream
+        separator, lines, number = self.separator, self._lines(stream), 0
+        ahead: deque[str] = deque()
+        while (line := ahead.popleft() if ahead else next(lines, None)) is not None:
+            number += 1
+            if line == self._declaration:
+                continue
+            if '"' not in line:
+                cells, taken = line.split(None if separator == " " else separator), 0
+            else:
+                cells, taken = self._quoted_record(line, ahead, lines)
+            yield number, list(map(str.strip, cells))
+            number += taken
+
+    def _quoted_record(self, line: str, ahead: deque[str], lines: Iterator[str]) -> tuple[list[str], int]:
+        """The cells of a line with quotes, and how many more lines they took.
+
+        A quote that is never properly closed spoils only its own line.
+        """
+        if line.count('"') % 2:
+            ahead.extend(islice(lines, _MOST_LINES_IN_A_CELL - len(ahead)))
+            reader = csv.reader(
+                (f"{each}\n" for each in (line, *ahead)),
+                delimiter=self.separator,
+                skipinitialspace=True,
+                strict=True,
+            )
+            try:
+                cells = next(reader)
+            except csv.Error:
+                pass
+            else:
+                for _ in range(reader.line_num - 1):
+                    ahead.popleft()
+                return cells, reader.line_num - 1
+        return _split_quoted([line.strip(" ")], self.separator, strict=False), 0

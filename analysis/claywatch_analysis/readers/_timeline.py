@@ -1,0 +1,208 @@
+"""Which columns of a table tell the time, and each row's time from them."""
+
+import re
+from collections.abc import Hashable
+from datetime import UTC, datetime, tzinfo
+from itertools import islice
+
+from claywatch_analysis._findings import InputError
+from claywatch_analysis.readers._cells import MISSING
+from claywatch_analysis.readers._columns import Column, listed
+from claywatch_analysis.readers._dates import has_date, time_of_day
+from claywatch_analysis.readers._local_time import STANDARD_TIME_HINT, LocalClock, SkippedTimeError
+from claywatch_analysis.readers._options import fixed_zone
+from claywatch_analysis.readers._rows import Row
+from claywatch_analysis.readers._table import Table
+from claywatch_analysis.readers._units import SECONDS_PER_UNIT
+
+_DATE_WORDS = frozenset({"timestamp", "datetime", "date", "dates", "stamp", "datum", "fecha"})
+_ELAPSED_WORDS = frozenset({"elapsed", "duration", "since"})
+TIME_WORDS = (
+    _DATE_WORDS | _ELAPSED_WORDS | {"time", "times", "t", "zeit", "uhrzeit", "hora", "heure", "clock"}
+)
+
+_DURATION = re.compile(r"(?:(\d{1,5}) ?d(?:ays?)?,? )?(\d{1,6}):([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))?")
+_HEADER_ZONE = re.compile(r"\b(?:UTC|GMT)(?:\s*[-+\u2212]\d\d?(?::?\d\d)?)?", re.IGNORECASE)
+_ROWS_SAMPLED = 50
+
+
+def _samples(table: Table) -> dict[Column, list[str]]:
+    """The first filled cells of each column."""
+    rows = [cells for _, cells in islice(table._rescan(), _ROWS_SAMPLED)]
+    return {
+        column: [cells[column.index] for cells in rows if cells[column.index].lower() not in MISSING]
+        for column in table.columns
+    }
+
+
+def _is_time_of_day(text: str) -> bool:
+    try:
+        time_of_day(text)
+    except ValueError:
+        return False
+    return True
+
+
+def _mostly(holds: list[bool]) -> bool:
+    return 2 * sum(holds) > len(holds)
+
+
+def _named_for_time(column: Column) -> bool:
+    return not TIME_WORDS.isdisjoint(column.words) or column.key == column.unit in (*SECONDS_PER_UNIT, "utc")
+
+
+class Timestamps:
+    """The instant of each row, from a column of dates and perhaps another of times of day."""
+
+    def __init__(self, table: Table, dates: Column, clock: Column | None = None, *, need_zone: bool) -> None:
+        self.columns = (dates, clock) if clock else (dates,)
+        self._table = table
+        self._dates = dates
+        self._clock = clock
+        stated = _HEADER_ZONE.search(
+            " ".join(f"{each.name} {each.unit}" for each in self.columns).replace("_", " ")
+        )
+        self.zone = (fixed_zone(stated[0]) if stated else None) or table.zone
+        self._lacks_zone = need_zone and self.zone is None
+        self._written_zone: tzinfo | None = None
+        self._local = LocalClock(self.zone or UTC, table._notes)
+
+    def unix_us(self, row: Row, series: Hashable = None) -> int:
+        """Call once for each row of a series, in the file's order, which settles the repeated hour."""
+        moment = row._time_as_written(self._dates)
+        if self._clock:
+            try:
+                since_midnight, zone = time_of_day(row.text(self._clock))
+            except ValueError:
+                raise row.cell_error(self._clock, "is not a time of day. Write it like 14:05.") from None
+            moment = moment.replace(hour=0, minute=0, second=0, tzinfo=zone or moment.tzinfo) + since_midnight
+        if moment.tzinfo:
+            self._written_zone = self._written_zone or moment.tzinfo
+        elif self._lacks_zone or (self._written_zone and not self.zone):
+            raise missing_zone(self._table.name, row.line)
+        try:
+            return self._local.to_unix_us(moment, series)
+        except SkippedTimeError:
+            raise row.error(skipped_time(moment, self.zone)) from None
+
+    def unix_s_of(self, moment: datetime) -> float:
+        """A time from outside the file. If it has no zone, it is on the same clock as the rows."""
+        return moment.replace(tzinfo=moment.tzinfo or self.zone or self._written_zone or UTC).timestamp()
+
+
+def missing_zone(file_name: str, line: int) -> InputError:
+    return InputError(
+        f"{file_name}, line {line}: the times carry no zone. Give the clock's with --timezone, such as "
+        "--timezone America/Chicago, or --timezone UTC-06:00 if it stays on standard time."
+    )
+
+
+def skipped_time(moment: datetime, zone: tzinfo | None) -> str:
+    return (
+        f"{moment:%Y-%m-%d %H:%M} never came in {zone}, whose clocks went forward then. {STANDARD_TIME_HINT}"
+    )
+
+
+def find_timestamps(table: Table, *, need_zone: bool = False) -> Timestamps | None:
+    """The table's dates, if it has any. Where `need_zone`, a time with no zone is refused, not taken as UTC."""
+    samples = _samples(table)
+    named = [column for column in table.columns if _named_for_time(column)]
+    spelled = [column for column in table.columns if _mostly([has_date(cell) for cell in samples[column]])]
+    # Bare numbers are dates only if the heading says so: under "time" they could be minutes.
+    numbered = [
+        column
+        for column in named
+        if column.unit in ("date", "utc")
+        or not {"unix", "epoch"}.isdisjoint(column.words)
+        or (column.unit not in SECONDS_PER_UNIT and (need_zone or not _DATE_WORDS.isdisjoint(column.words)))
+    ]
+    candidates = [column for column in spelled if column in named] or numbered or spelled
+    if not candidates:
+        return None
+    dates = max(
+        candidates,
+        key=lambda each: (
+            each.key in TIME_WORDS,
+            each.key in _DATE_WORDS or each in spelled,
+            each.unit == "utc",
+        ),
+    )
+    has_own_clock = any(re.search(r":(?!00)|(?<![0:])\d:|[1-9]0:", cell) for cell in samples[dates])
+    clocks = [
+        column
+        for column in named
+        if column != dates
+        and _ELAPSED_WORDS.isdisjoint(column.words)
+        and _mostly(
+            [_is_time_of_day(cell) and (":" in cell or not _is_counted(column)) for cell in samples[column]]
+        )
+    ]
+    return Timestamps(table, dates, clocks[0] if clocks and not has_own_clock else None, need_zone=need_zone)
+
+
+def _is_counted(column: Column) -> bool:
+    return column.unit in SECONDS_PER_UNIT or column.key == "t"
+
+
+class Elapsed:
+    """The seconds of each row, from a column of numbers or of hours and minutes."""
+
+    def __init__(self, column: Column) -> None:
+        self.columns = (column,)
+        self._column = column
+        self._seconds_per_unit = SECONDS_PER_UNIT.get(column.unit)
+
+    def seconds(self, row: Row) -> float:
+        text = row.text(self._column)
+        if ":" in text and (found := _DURATION.fullmatch(text)):
+            days, hours, minutes, seconds = (float(part.replace(",", ".")) for part in found.groups("0"))
+            if found[4] is None and self._column.unit in ("min", "mm_ss"):
+                return 60 * hours + minutes
+            return 86400 * days + 3600 * hours + 60 * minutes + seconds
+        number = row.number(self._column)
+        if number is None:
+            raise row.error(f"{self._column.name} is empty. Give the time, or remove the row.")
+        if self._seconds_per_unit is None:
+            raise row.cell_error(self._column, "is not in hours and minutes. Write it like 36:30.")
+        if abs(number * self._seconds_per_unit) > 1e11:
+            raise row.cell_error(self._column, "is thousands of years. Check the cell and the unit.")
+        return number * self._seconds_per_unit
+
+
+def _find_elapsed(table: Table, stamps: Timestamps | None) -> Elapsed | None:
+    samples = _samples(table)
+    taken = stamps.columns if stamps else ()
+    named = [column for column in table.columns if _named_for_time(column) and column not in taken]
+    named.sort(key=lambda column: (column.key not in TIME_WORDS, column.key == column.unit))
+    for column in named:
+        durations = [found for cell in samples[column] if (found := _DURATION.fullmatch(cell))]
+        # Times of day neither start from nought nor pass 24:00.
+        is_duration = durations and (
+            column.unit in ("h:mm", "mm_ss")
+            or not _ELAPSED_WORDS.isdisjoint(column.words)
+            or not durations[0][0].strip("0:.")
+            or any(found[1] or int(found[2]) > 24 for found in durations)
+        )
+        if column.unit in SECONDS_PER_UNIT or is_duration:
+            return Elapsed(column)
+    if stamps or not named:
+        return None
+    name = named[0].name
+    if any(":" in cell for cell in samples[named[0]]):
+        raise table.error(
+            f"{listed(named[:1])} has times with no date. Add a column of dates or, if these are hours and "
+            f'minutes since the start, give --unit "{name}=h:mm".'
+        )
+    raise table.error(
+        f'{listed(named[:1])} names no unit of time. Give it with --unit "{name}=UNIT", '
+        "where UNIT is s, min, h or days (or date, for a spreadsheet's day numbers or Unix time)."
+    )
+
+
+def find_time(table: Table, *, prefer_dates: bool) -> Timestamps | Elapsed:
+    """The table's dates or its elapsed times, whichever it has."""
+    stamps = find_timestamps(table)
+    found = stamps if stamps and prefer_dates else _find_elapsed(table, stamps) or stamps
+    if found is None:
+        raise table.lacks("time")
+    return found

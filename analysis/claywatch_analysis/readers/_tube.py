@@ -1,0 +1,104 @@
+"""The readings of a tube test, from a table."""
+
+from array import array
+from dataclasses import dataclass
+from datetime import datetime
+
+import numpy as np
+
+from claywatch_analysis._arrays import Floats
+from claywatch_analysis._findings import InputError
+from claywatch_analysis.readers._dates import has_date
+from claywatch_analysis.readers._lengths import find_lengths
+from claywatch_analysis.readers._options import ReadOptions
+from claywatch_analysis.readers._source import FileOrPath
+from claywatch_analysis.readers._suction import (
+    SUCTION_WORDS,
+    SuctionCells,
+    choose_suction,
+    dry_sign,
+    is_suction,
+)
+from claywatch_analysis.readers._table import open_table
+from claywatch_analysis.readers._timeline import TIME_WORDS, Elapsed, Timestamps, find_time
+
+
+@dataclass(frozen=True)
+class TubeReadings:
+    """Every reading of a file, in its order.
+
+    Attributes:
+        elapsed_s: Time since the start of the test.
+        suction_pf: Suction.
+        position_cm: Each reading's distance from the sealed end, if the file has such a column.
+        notes: What was assumed or left out, in sentences for the user.
+    """
+
+    elapsed_s: Floats
+    suction_pf: Floats
+    position_cm: Floats | None = None
+    notes: tuple[str, ...] = ()
+
+
+def _since_start(unix_s: Floats, stamps: Timestamps, start: datetime | None, notes: list[str]) -> Floats:
+    if start is None:
+        notes.append("The file has clock times, so the test is taken to start at its earliest row.")
+        return unix_s - float(unix_s.min())
+    return unix_s - stamps.unix_s_of(start)
+
+
+def read_tube_readings(
+    path: FileOrPath,
+    options: ReadOptions | None = None,
+    *,
+    start: datetime | None = None,
+    name: str | None = None,
+) -> TubeReadings:
+    """Read a table of time and suction (or water potential), and perhaps of each reading's position.
+
+    Clock times count from `start`, or else from the earliest row. A `start` with no zone is on the file's clock.
+    Rows whose suction is empty or an error code are left out, and counted in the notes.
+    `path` and `name` are as for `open_table`.
+    """
+    with open_table(path, options, expect=TIME_WORDS | SUCTION_WORDS, name=name) as table:
+        suction = SuctionCells(
+            table, choose_suction(table, [each for each in table.columns if is_suction(each)])
+        )
+        clock = find_time(table, prefer_dates=start is not None)
+        positions = find_lengths(table, "position", "distance", "x")
+        seconds, metres, has_reading = array("d"), array("d"), array("b")
+        for row in table:
+            taken = suction.take(row)
+            if not taken and not (isinstance(clock, Timestamps) and has_date(row.text(clock.columns[0]))):
+                continue
+            if taken and positions:
+                metres.append(positions.metres(row))
+            # A dated row with no reading still counts: it may mark the start, or the turn of the clock.
+            series = row.text(positions.column) if positions else None
+            seconds.append(
+                clock.seconds(row) if isinstance(clock, Elapsed) else clock.unix_us(row, series) / 1e6
+            )
+            has_reading.append(taken)
+    if not suction.values:
+        raise InputError(
+            f"{table.name} has no readings of {suction.column.name}. Check that it is the right file."
+        )
+    notes = list(table.notes)
+    elapsed_s = np.array(seconds)
+    if isinstance(clock, Timestamps):
+        elapsed_s = _since_start(elapsed_s, clock, start, notes)
+    elif start:
+        notes.append("The file has elapsed times, so the start that was given is not used.")
+    elapsed_s = elapsed_s[np.array(has_reading, dtype=bool)]
+    suction.refuse(
+        elapsed_s < 0, "was read before the start of the test. Correct the time or remove the row."
+    )
+    suction_pf = suction.in_pf(dry_sign([suction], notes))
+    suction.refuse(
+        suction_pf == 0, "is no suction, or has the wrong sign. Correct the cell or leave it empty."
+    )
+    if left := suction.empty + suction.error_codes:
+        notes.append(f"Rows left out because the suction is empty or an error code: {left:,}.")
+    return TubeReadings(
+        elapsed_s, suction_pf, np.round(100 * np.array(metres), 7) if positions else None, tuple(notes)
+    )

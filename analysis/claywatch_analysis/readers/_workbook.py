@@ -1,0 +1,103 @@
+"""The sheets of an xlsx workbook, with their cells as text."""
+
+import warnings
+import zipfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from datetime import datetime, time, timedelta
+from itertools import islice
+from typing import Any
+
+from claywatch_analysis._findings import InputError
+from claywatch_analysis.readers._cells import Numeral, Record
+from claywatch_analysis.readers._source import Source
+
+LARGEST_UNPACKED_BYTES = 500 * 2**20
+MOST_ROWS_IN_A_SHEET = 2**20
+
+
+@contextmanager
+def _reading(name: str) -> Iterator[None]:
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # They are about styles and extensions, never about values.
+        try:
+            yield
+        except InputError:
+            raise
+        except Exception as error:  # openpyxl lets through whatever its zip and XML parsers raise.
+            raise InputError(
+                f"{name} is damaged, or is not an .xlsx workbook. Open it and save it as .xlsx or CSV."
+            ) from error
+
+
+def _text(cell: Any) -> str:
+    value = cell.value
+    if value is None:
+        return ""
+    if isinstance(value, bool):
+        return str(value).upper()
+    if isinstance(value, int | float):
+        is_percentage = cell.number_format.endswith("%") and not cell.number_format.endswith("\\%")
+        return Numeral(f"{value * 100:.12g}%" if is_percentage else value)
+    if isinstance(value, datetime | time):
+        return value.isoformat()
+    if isinstance(value, timedelta):
+        minutes, seconds = divmod(abs(value.total_seconds()), 60)
+        return f"{'-' * (value.days < 0)}{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:06.3f}"
+    return str(value).replace("\u200b", "").replace("\ufeff", "").strip()
+
+
+class Sheet:
+    """The records of one sheet."""
+
+    separator = ""
+
+    def __init__(self, source: Source, worksheet: Any, *, alone: bool) -> None:
+        self._source = source
+        self._worksheet = worksheet
+        self.title: str = worksheet.title
+        self.name = source.name if alone else f'{source.name}, sheet "{self.title}"'
+        self.notes: list[str] = []
+        self.bytes_read = 0
+        self._stated_rows = worksheet.max_row or MOST_ROWS_IN_A_SHEET
+        worksheet.reset_dimensions()  # Some programs state too few, which would hide rows.
+
+    def records(self, *, tracked: bool = False) -> Iterator[Record]:
+        """Every row from the top. `bytes_read` follows the pass that is `tracked`."""
+        rows = enumerate(islice(self._worksheet.iter_rows(), MOST_ROWS_IN_A_SHEET), 1)
+        while True:
+            with _reading(self.name):
+                batch = [(number, [_text(cell) for cell in row]) for number, row in islice(rows, 128)]
+            if tracked:
+                share = min(1, batch[-1][0] / self._stated_rows) if batch else 1
+                self.bytes_read = int(share * self._source.size_bytes)
+            if not batch:
+                return
+            yield from batch
+
+
+def is_workbook(source: Source) -> bool:
+    return source.from_start().read(4) == b"PK\x03\x04"
+
+
+def open_sheets(source: Source, wanted: str | None) -> list[Sheet]:
+    """The sheet with that name or number or, if none is wanted, every visible sheet."""
+    import openpyxl
+
+    with _reading(source.name):
+        if sum(part.file_size for part in zipfile.ZipFile(source.file).infolist()) > LARGEST_UNPACKED_BYTES:
+            raise InputError(f"{source.name} unpacks to more than the limit of 500 MiB. Save it as CSV.")
+        book = openpyxl.load_workbook(source.file, read_only=True, data_only=True, keep_links=False)
+        sheets = [Sheet(source, each, alone=len(book.worksheets) == 1) for each in book.worksheets]
+    if wanted is None:
+        shown = zip(sheets, book.worksheets, strict=True)
+        return [sheet for sheet, each in shown if each.sheet_state == "visible"]
+    chosen = [sheet for sheet in sheets if sheet.title.strip().casefold() == wanted.strip().casefold()]
+    chosen = chosen or [sheet for number, sheet in enumerate(sheets, 1) if str(number) == wanted]
+    if not chosen:
+        raise InputError(f'{source.name} has no sheet "{wanted}". Give --sheet one of {titles(sheets)}.')
+    return chosen[:1]
+
+
+def titles(sheets: list[Sheet]) -> str:
+    return ", ".join(f'"{sheet.title}"' for sheet in sheets)
