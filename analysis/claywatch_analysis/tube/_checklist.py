@@ -3,13 +3,11 @@
 import math
 from collections.abc import Iterator, Sequence
 
-import numpy as np
-
 from claywatch_analysis._findings import FitWarning
 from claywatch_analysis._records import TubeSeries
+from claywatch_analysis.tube._alternatives import best_curve, sum_of_squares
 from claywatch_analysis.tube._core import Core
 from claywatch_analysis.tube._curve import TubeCurve
-from claywatch_analysis.tube._delay import delayed_curve, weighted_misfit
 from claywatch_analysis.tube._readings import Condensed
 
 CHECKS = {
@@ -21,6 +19,9 @@ CHECKS = {
     "unusual_alpha": "Alpha is in the range of intact soil cores",
 }
 """Each warning's code, and what holds when it is not raised."""
+
+NEED_ALPHA = ("poor_fit", "start_delay", "unusual_alpha")
+"""The checks that are skipped when alpha is not identifiable."""
 
 FEWEST_READINGS = 3
 # About three times a psychrometer's noise. Drift alone can mimic a smaller change.
@@ -70,9 +71,9 @@ def check_positions(series: Sequence[TubeSeries], core: Core) -> Iterator[FitWar
     if nearest_cm < core.length_cm / 2:
         yield FitWarning(
             "position_from_open_end",
-            f"No sensor is in the open half of the core. Positions run from the sealed end: if {nearest_cm:g} "
-            f"cm was measured from the open end, give {core.length_cm - nearest_cm:g} cm instead. That slip "
-            "makes alpha many times too high.",
+            f"No sensor is in the open half of the core. Positions run from the sealed end: if "
+            f"{nearest_cm:g} cm was measured from the open end, give {core.length_cm - nearest_cm:g} cm "
+            "instead. That slip makes alpha many times too high.",
         )
 
 
@@ -100,7 +101,7 @@ def check_misfit(sensors: Sequence[Condensed], curve: TubeCurve, rmse_pf: float)
         yield FitWarning(
             "poor_fit",
             f"The curve misses the readings by {rmse_pf:.3f} pF (RMSE), more than {_POOR_RMSE_PF}. Look at "
-            "the residuals, check the seal, the start time and the initial suction, and treat alpha as rough.",
+            "the residuals, check the seal, the start time and the initial suction. Treat alpha as rough.",
         )
     yield from _check_delay(sensors, curve, rmse_pf)
     low, high = _USUAL_ALPHA_CM2_PER_S
@@ -115,19 +116,19 @@ def check_misfit(sensors: Sequence[Condensed], curve: TubeCurve, rmse_pf: float)
 def _check_delay(sensors: Sequence[Condensed], curve: TubeCurve, rmse_pf: float) -> Iterator[FitWarning]:
     """Warn when a delay removes half the squared misfit and at least 0.02 pF, and moves alpha by a fifth."""
     count = sum(one.counts.sum() for one in sensors)
-    plain = np.square(weighted_misfit(sensors, curve)).sum() / count
+    plain = sum_of_squares(sensors, curve) / count
     if count <= FEWEST_READINGS or plain < max(rmse_pf**2 / 2, 0.02**2):
         return
-    late = delayed_curve(sensors, curve.core)
-    gain = plain - np.square(weighted_misfit(sensors, late)).sum() / count
+    late = best_curve(sensors, curve.core, "delay")
+    gain = plain - sum_of_squares(sensors, late) / count
     late_rmse_pf = math.sqrt(max(rmse_pf**2 - gain, 0))
     ratio = late.alpha_cm2_per_s / curve.alpha_cm2_per_s
     if gain > rmse_pf**2 / 2 and rmse_pf - late_rmse_pf > 0.02 and ratio > 1.2:
         yield FitWarning(
             "start_delay",
-            f"The readings fit better (RMSE {late_rmse_pf:.3f} pF, not {rmse_pf:.3f}) if nothing happened for "
-            f"the first {duration(late.delay_s)}, and alpha would then be {ratio:.1f} times as high. Check "
-            "when the end was opened, and whether the sensor began too wet to read.",
+            f"The readings fit better (RMSE {late_rmse_pf:.3f} pF, not {rmse_pf:.3f}) if nothing happened "
+            f"for the first {duration(late.delay_s)}, and alpha would then be {ratio:.1f} times as high. "
+            "Check when the end was opened, and whether the sensor began too wet to read.",
         )
 
 

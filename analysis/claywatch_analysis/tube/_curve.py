@@ -10,7 +10,7 @@ from claywatch_analysis._arrays import Floats
 from claywatch_analysis._findings import InputError
 from claywatch_analysis.tube._core import Core
 from claywatch_analysis.tube._mitchell import constant_alpha_pf
-from claywatch_analysis.tube._varying_alpha import varying_alpha_pf
+from claywatch_analysis.tube._varying_alpha import steepest_decades_per_pf, varying_alpha_pf
 
 # Long records are worked through in pieces of this many readings, which bounds memory and fits the cache.
 CHUNK = 16_384
@@ -32,8 +32,13 @@ class TubeCurve:
     def __post_init__(self) -> None:
         if not 0 < self.alpha_cm2_per_s < math.inf:
             raise InputError(f"Alpha is {self.alpha_cm2_per_s:g} cm2/s. Give a positive number.")
-        if not (math.isfinite(self.delay_s) and abs(self.decades_per_pf) <= 3):
-            raise InputError("Give a finite delay, and a change in alpha of at most 3 decades per pF.")
+        if not math.isfinite(self.delay_s):
+            raise InputError(f"The delay is {self.delay_s:g} s. Give a finite number.")
+        if not abs(self.decades_per_pf) <= (steepest := steepest_decades_per_pf(self.core)):
+            raise InputError(
+                f"Alpha changes by {self.decades_per_pf:g} decades per pF, too steeply to solve for this "
+                f"core. Give from {-steepest:.3g} to {steepest:.3g}."
+            )
 
     def suction_pf(self, position_cm: float, elapsed_s: ArrayLike) -> Floats:
         """Suction [pF] at a distance from the sealed end. Before the start it is the initial suction."""

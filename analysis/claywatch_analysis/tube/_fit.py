@@ -9,7 +9,7 @@ from claywatch_analysis._records import TubeSeries
 from claywatch_analysis.tube import _checklist
 from claywatch_analysis.tube._core import Core
 from claywatch_analysis.tube._curve import TubeCurve
-from claywatch_analysis.tube._interval import POSITION_ERROR_CM, margins
+from claywatch_analysis.tube._interval import POSITION_ERROR_CM, log_alpha_margin
 from claywatch_analysis.tube._readings import Window, checked, condense, within
 from claywatch_analysis.tube._search import LOG_ALPHAS, least_squares_alpha
 
@@ -73,7 +73,7 @@ def fit_tube(
     doubts += _checklist.check_initial_suction(used, curve)
     if max(one.elapsed_s.size for one in used) < _checklist.FEWEST_READINGS:
         return replace(fit, rmse_pf=rmse_pf, warnings=(_too_few(fit), *doubts))
-    margin = margins(used, curve, position_error_cm).total
+    margin = log_alpha_margin(used, curve, position_error_cm)
     if unsettled := list(_checklist.check_movement(sensors, curve)) or _unbounded(alpha, margin):
         return replace(fit, rmse_pf=rmse_pf, warnings=(*unsettled, *doubts))
     return replace(
@@ -96,7 +96,7 @@ def _too_few(fit: TubeFit) -> FitWarning:
 
 
 def _unbounded(alpha_cm2_per_s: float, margin: float) -> list[FitWarning]:
-    if LOG_ALPHAS[0] < math.log(alpha_cm2_per_s) < LOG_ALPHAS[-1] and margin < _WIDEST_MARGIN:
+    if LOG_ALPHAS[1] < math.log(alpha_cm2_per_s) < LOG_ALPHAS[-2] and margin < _WIDEST_MARGIN:
         return []
     return [
         _checklist.not_identifiable(

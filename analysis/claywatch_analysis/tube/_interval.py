@@ -20,12 +20,6 @@ from claywatch_analysis.tube._mitchell import constant_alpha_pf
 POSITION_ERROR_CM = 0.15
 """The default standard deviation of a sensor's position: within 3 mm, 19 times in 20."""
 
-INTERVAL_LIMITS = (
-    "The interval allows for scatter, for streaks in the residuals and for error in each sensor's position. "
-    "It does not cover a wrong initial or boundary suction, evaporation coefficient or calibration, a "
-    "leaking seal, a late start, an alpha that changes with suction, or how this core differs from the ground."
-)
-
 # Averaging a long record into this many blocks removes quick scatter, which would hide slow streaks.
 _BLOCKS = 16
 _SAMPLES_PER_BLOCK = 32
@@ -42,26 +36,14 @@ class _Blocks:
     weight: Floats
 
 
-@dataclass(frozen=True)
-class Margins:
-    """The 95% half-widths in log alpha from the two sources of error."""
-
-    readings: float
-    position: float
-
-    @property
-    def total(self) -> float:
-        return math.hypot(self.readings, self.position)
-
-
-def margins(series: Sequence[TubeSeries], curve: TubeCurve, position_error_cm: float) -> Margins:
-    """How far log alpha may be out. Needs at least three readings."""
+def log_alpha_margin(series: Sequence[TubeSeries], curve: TubeCurve, position_error_cm: float) -> float:
+    """The interval's half-width in the natural logarithm of alpha. Needs at least three readings."""
     sensors = [_blocks(one, curve) for one in series]
     information = sum(float(sensor.weight @ sensor.per_log_alpha) for sensor in sensors)
     if information < 1e-20:
-        return Margins(math.inf, math.inf)
+        return math.inf
     per_cm = math.hypot(*(float(sensor.weight @ sensor.per_cm) for sensor in sensors))
-    return Margins(_streak_margin(sensors) / information, 1.96 * position_error_cm * per_cm / information)
+    return math.hypot(_streak_margin(sensors), 1.96 * position_error_cm * per_cm) / information
 
 
 def _blocks(series: TubeSeries, curve: TubeCurve) -> _Blocks:

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from claywatch_analysis._arrays import Floats
 from claywatch_analysis._findings import InputError
@@ -53,13 +54,19 @@ def checked(series: TubeSeries, core: Core) -> TubeSeries:
     return TubeSeries(series.position_cm, elapsed_s, suction_pf, series.name)
 
 
+def inside(suction_pf: Floats, window_pf: Window | None) -> NDArray[np.bool_]:
+    """Which readings are in the window, whose edges belong to it."""
+    low, high = window_pf or (-np.inf, np.inf)
+    return (suction_pf >= low) & (suction_pf <= high)
+
+
 def within(series: Sequence[TubeSeries], window_pf: Window | None) -> tuple[TubeSeries, ...]:
     """The readings inside the window. Sensors that have none are left out."""
     if window_pf is not None:
         low, high = window_pf
         if not low < high:
             raise InputError(f"The window runs from {low:g} to {high:g} pF. Give the lower suction first.")
-        masks = [(one.suction_pf >= low) & (one.suction_pf <= high) for one in series]
+        masks = [inside(one.suction_pf, window_pf) for one in series]
         series = [
             replace(one, elapsed_s=one.elapsed_s[keep], suction_pf=one.suction_pf[keep])
             for one, keep in zip(series, masks, strict=True)

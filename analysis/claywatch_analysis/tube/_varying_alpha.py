@@ -23,6 +23,11 @@ _WIDTHS = np.convolve(_GAPS, [0.5, 0.5])
 _LOG_TIMES = np.arange(-24, 18, 0.1)
 
 
+def steepest_decades_per_pf(core: Core) -> float:
+    """Beyond four decades over the whole test, the front is sharper than the grid can follow."""
+    return min(1.5, 4 / abs(core.change_pf))
+
+
 def varying_alpha_pf(core: Core, position_cm: float, alpha_t_cm2: Floats, decades_per_pf: float) -> Floats:
     """Suction [pF] at one position, against the product of time and alpha at the initial suction."""
     time = np.clip(alpha_t_cm2 / core.length_cm**2, *np.exp(_LOG_TIMES[[0, -1]]))
@@ -30,9 +35,9 @@ def varying_alpha_pf(core: Core, position_cm: float, alpha_t_cm2: Floats, decade
     return core.initial_pf + core.change_pf * np.where(alpha_t_cm2 > 0, np.clip(share, 0, 1), 0.0)
 
 
-@lru_cache(maxsize=16)
+@lru_cache(maxsize=64)
 def _solve(core: Core, decades_per_pf: float) -> RectBivariateSpline:
-    """The share of the whole change, against log time and depth, by finite volumes and the method of lines."""
+    """The share of the whole change, against log time and depth, by finite volumes."""
     growth = math.log(10) * decades_per_pf * core.change_pf
     biot = core.evaporation_per_cm * core.length_cm
     flux = np.zeros(_CELLS + 2)
