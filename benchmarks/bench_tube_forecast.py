@@ -1,7 +1,7 @@
 """How well the first half of each published tube test forecasts its second half.
 
-Every parameter of the compared models comes from the first half of the one test. Where the number of readings is
-odd, the middle one goes to the first half.
+Every parameter of the compared models comes from the first half of the one test. Where the number of
+readings is odd, the middle one goes to the first half.
 """
 
 from dataclasses import replace

@@ -135,8 +135,10 @@ def _head(report: TubeReport) -> Iterator[_Line]:
         f"have a standard deviation of {fit.position_error_cm:g} cm.",
         2,
     )
-    rejected = f"{report.readings_rejected:,} left out as flagged or unusable"
-    yield from _entry("Readings", f"{readings_in_words(fit)}; {rejected}", 2)
+    readings = readings_in_words(fit)
+    if report.readings_rejected:
+        readings += f"; {report.readings_rejected:,} left out as flagged or unusable"
+    yield from _entry("Readings", readings, 2)
     yield from _entry("Notes", report.notes, 3)
 
 

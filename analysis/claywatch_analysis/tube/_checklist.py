@@ -114,16 +114,18 @@ def check_misfit(sensors: Sequence[Condensed], curve: TubeCurve, rmse_pf: float)
 
 
 def _check_delay(sensors: Sequence[Condensed], curve: TubeCurve, rmse_pf: float) -> Iterator[FitWarning]:
-    """Warn when a delay removes half the squared misfit and at least 0.02 pF, and moves alpha by a fifth."""
+    """Warn when a delay clearly improves the fit, and raises alpha by more than 5%."""
     count = sum(one.counts.sum() for one in sensors)
     plain = sum_of_squares(sensors, curve) / count
-    if count <= FEWEST_READINGS or plain < max(rmse_pf**2 / 2, 0.02**2):
+    # Streaky noise can mimic a small delay, so a close fit has to improve by a larger share than a poor one.
+    needed_pf = min(0.7 * rmse_pf, rmse_pf - 0.01, max(rmse_pf / 2, rmse_pf - 0.025))
+    if count <= FEWEST_READINGS or needed_pf <= 0 or rmse_pf**2 - plain >= needed_pf**2:
         return
     late = best_curve(sensors, curve.core, "delay")
     gain = plain - sum_of_squares(sensors, late) / count
     late_rmse_pf = math.sqrt(max(rmse_pf**2 - gain, 0))
     ratio = late.alpha_cm2_per_s / curve.alpha_cm2_per_s
-    if gain > rmse_pf**2 / 2 and rmse_pf - late_rmse_pf > 0.02 and ratio > 1.2:
+    if late_rmse_pf < needed_pf and ratio > 1.05:
         yield FitWarning(
             "start_delay",
             f"The readings fit better (RMSE {late_rmse_pf:.3f} pF, not {rmse_pf:.3f}) if nothing happened "
