@@ -1,0 +1,32 @@
+"""A pavement's cross-section: suction and stress at its edge, and what a moisture barrier buys."""
+
+from claywatch_analysis.edge._barrier import BarrierEffect, BarrierSweep, barrier_effect, sweep_barrier
+from claywatch_analysis.edge._fit import fit_edge
+from claywatch_analysis.edge._section import Layer, Section
+from claywatch_analysis.edge._section_file import read_section
+from claywatch_analysis.edge._soil import Soil
+from claywatch_analysis.edge._solve import solve_as_reported, solve_section
+from claywatch_analysis.edge._state import EdgeProfile, Peak, SectionGrid, SectionState, SlabStress
+from claywatch_analysis.edge._surface import Season, Step, SurfaceRecord
+
+__all__ = [
+    "BarrierEffect",
+    "BarrierSweep",
+    "EdgeProfile",
+    "Layer",
+    "Peak",
+    "Season",
+    "Section",
+    "SectionGrid",
+    "SectionState",
+    "SlabStress",
+    "Soil",
+    "Step",
+    "SurfaceRecord",
+    "barrier_effect",
+    "fit_edge",
+    "read_section",
+    "solve_as_reported",
+    "solve_section",
+    "sweep_barrier",
+]

@@ -1,0 +1,182 @@
+"""What a moisture barrier buys, and how wide it must be."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+
+from claywatch_analysis._findings import FitWarning, InputError
+from claywatch_analysis.edge._elasticity import deform
+from claywatch_analysis.edge._places import checked_depths_m, search_depths_m, strengths_kpa, stress_down_kpa
+from claywatch_analysis.edge._section import Section
+from claywatch_analysis.edge._section_file import changed_section
+from claywatch_analysis.edge._soil import Soil
+from claywatch_analysis.edge._solve import checked_elapsed_s, corner_warnings, dry
+from claywatch_analysis.edge._surface import Surface
+from claywatch_analysis.ground._profiles import DAY_S
+
+_MOST_WIDTHS = 200
+_DEFAULT_WIDTHS = 10
+# The rest of the verge stays open, because a barrier that covers it all would stop drying by definition.
+_MOST_OF_THE_VERGE = 0.75
+
+
+@dataclass(frozen=True)
+class BarrierEffect:
+    """The worst that one width of barrier leaves, at or below the assessment depth.
+
+    `stress_kpa` and `stress_ratio` are the largest down from the pavement's edge, and the ratio occurs on
+    `day`. `suction_pf` is the driest there. The `far_end` figures are down from the barrier's outer end.
+    A ratio is None for a soil that has no strength given.
+    """
+
+    barrier_m: float
+    suction_pf: float
+    stress_kpa: float
+    stress_ratio: float | None
+    day: float
+    far_end_stress_kpa: float
+    far_end_stress_ratio: float | None
+    warnings: tuple[FitWarning, ...]
+
+
+@dataclass(frozen=True)
+class BarrierSweep:
+    """Each width tried, and the narrowest (to 1 cm) from which the stress ratio stays within the limit."""
+
+    effects: tuple[BarrierEffect, ...]
+    limit: float
+    assessment_depth_m: float
+    narrowest: BarrierEffect | None
+    warnings: tuple[FitWarning, ...]
+
+
+def barrier_effect(
+    section: Section,
+    soil: Soil,
+    surface: Surface,
+    *,
+    barrier_m: float,
+    alpha_cm2_per_s: float,
+    days: float,
+    assessment_depth_m: float = 0.0,
+) -> BarrierEffect:
+    """The section with another width of barrier.
+
+    A step is judged on day `days`, a season on its worst day, and a record on its worst up to `days`.
+    """
+    section = changed_section(section, barrier_m=barrier_m)
+    from_m = float(checked_depths_m(section, assessment_depth_m)[0])
+    times_s = surface._design_times_s(checked_elapsed_s(alpha_cm2_per_s, days))
+    drying = dry(section, surface, alpha_cm2_per_s, times_s)
+    # Stress is linear in suction, so solving for each shape gives it on every day.
+    ground = deform(section, soil, drying.mesh, drying.shapes)[0]
+    depth_m = search_depths_m(section, drying.mesh, from_m)
+    edge_kpa, far_kpa = (
+        drying.weights_pf @ stress_down_kpa(section, soil, ground, x_m, depth_m)
+        for x_m in (section.edge_m, section.cover_end_m)
+    )
+    edge_pf = drying.weights_pf @ drying.mesh.on_grid(drying.shapes, section.edge_m, depth_m)[:, 0]
+    strength_kpa = strengths_kpa(section, soil, depth_m)
+    rated = soil.strength_kpa is not None
+    worst = (edge_kpa / strength_kpa if rated else edge_kpa).max(axis=1).argmax()
+    return BarrierEffect(
+        barrier_m=section.barrier_m,
+        suction_pf=surface.initial_pf + float(edge_pf.max()),
+        stress_kpa=float(edge_kpa.max()),
+        stress_ratio=float((edge_kpa / strength_kpa).max()) if rated else None,
+        day=round(float(times_s[worst]) / DAY_S, 6),
+        far_end_stress_kpa=float(far_kpa.max()),
+        far_end_stress_ratio=float((far_kpa / strength_kpa).max()) if rated else None,
+        warnings=drying.warnings,
+    )
+
+
+def sweep_barrier(
+    section: Section,
+    soil: Soil,
+    surface: Surface,
+    *,
+    alpha_cm2_per_s: float,
+    days: float,
+    widths_m: Sequence[float] | None = None,
+    limit: float = 1.0,
+    assessment_depth_m: float = 0.0,
+) -> BarrierSweep:
+    """Try several widths (by default ten, across most of the verge), and find the narrowest that will do."""
+    if not 0 < limit <= 100:
+        raise InputError(f"The limit is {limit:g}, but must be a stress ratio above 0, such as 1 or 0.8.")
+    if widths_m is None:
+        widest_m = _MOST_OF_THE_VERGE * (section.side_m - section.edge_m)
+        widths_m = np.linspace(0, widest_m, _DEFAULT_WIDTHS).round(2).tolist()
+    if not 0 < len(widths_m) <= _MOST_WIDTHS:
+        raise InputError(f"There are {len(widths_m)} barrier widths. Give from 1 to {_MOST_WIDTHS}.")
+    # A bad width is refused before any is solved.
+    widths_m = sorted({changed_section(section, barrier_m=width_m).barrier_m for width_m in widths_m})
+
+    @cache
+    def effect_of(width_m: float) -> BarrierEffect:
+        return barrier_effect(
+            section,
+            soil,
+            surface,
+            barrier_m=width_m,
+            alpha_cm2_per_s=alpha_cm2_per_s,
+            days=days,
+            assessment_depth_m=assessment_depth_m,
+        )
+
+    effects = tuple(map(effect_of, widths_m))
+    narrowest = _narrowest(effect_of, widths_m, limit) if soil.strength_kpa else None
+    warnings = (
+        *(narrowest or effects[-1]).warnings,
+        *corner_warnings(section),
+        *_verdict_warnings(effects[-1], narrowest, limit),
+    )
+    return BarrierSweep(effects, limit, assessment_depth_m, narrowest, warnings)
+
+
+def _narrowest(
+    effect_of: Callable[[float], BarrierEffect], widths_m: Sequence[float], limit: float
+) -> BarrierEffect | None:
+    def excess(width_m: float) -> float:
+        return (effect_of(width_m).stress_ratio or 0.0) - limit
+
+    # From the wide end, because a narrow barrier can leave more tension at the edge than none.
+    failing_m = next((width_m for width_m in (*reversed(widths_m), 0.0) if excess(width_m) > 0), None)
+    if failing_m is None:
+        return effect_of(0.0)
+    if failing_m == widths_m[-1]:
+        return None
+    passing_m = min(width_m for width_m in widths_m if width_m > failing_m)
+    while True:
+        lowest_cm, highest_cm = math.floor(failing_m * 100 + 1e-6) + 1, math.ceil(passing_m * 100 - 1e-6) - 1
+        if lowest_cm > highest_cm:
+            return effect_of(passing_m)
+        # Interpolating takes two or three solves, where halving would take five.
+        share = excess(failing_m) / (excess(failing_m) - excess(passing_m))
+        guess_cm = round(100 * (failing_m + (passing_m - failing_m) * min(max(share, 0.1), 0.9)))
+        trial_m = min(max(guess_cm, lowest_cm), highest_cm) / 100
+        failing_m, passing_m = (trial_m, passing_m) if excess(trial_m) > 0 else (failing_m, trial_m)
+
+
+def _verdict_warnings(
+    widest: BarrierEffect, narrowest: BarrierEffect | None, limit: float
+) -> list[FitWarning]:
+    if widest.stress_ratio is None:
+        return [FitWarning("no_strength", "Give the soil's tensile strength to find the narrowest barrier.")]
+    if narrowest is None:
+        message = (
+            f"Even {widest.barrier_m:g} m leaves a stress ratio of {widest.stress_ratio:.2f} at the edge. "
+            "Try wider barriers, raising soil_width_m to make room for them."
+        )
+        return [FitWarning("no_width_suffices", message)]
+    if (narrowest.far_end_stress_ratio or 0) > max(limit, 1.0) and narrowest.barrier_m > 0:
+        message = (
+            f"The barrier moves the tension out to its far end: {narrowest.far_end_stress_kpa:.0f} kPa, or "
+            f"{narrowest.far_end_stress_ratio:.1f} times the strength. Expect the verge to crack there."
+        )
+        return [FitWarning("far_end_cracks", message)]
+    return []

@@ -1,0 +1,71 @@
+"""Fit alpha in two dimensions, to sensors beside and under a pavement."""
+
+import math
+from collections.abc import Sequence
+
+from claywatch_analysis._findings import InputError
+from claywatch_analysis._records import GroundSeries
+from claywatch_analysis.edge._history import SurfaceHistories
+from claywatch_analysis.edge._section import Section
+from claywatch_analysis.edge._section_file import changed_section
+from claywatch_analysis.ground._fitter import fit_model
+from claywatch_analysis.ground._model import ProfileFit, Record, Solver, Trial
+from claywatch_analysis.ground._screening import label
+
+_MOST_SENSORS = 200
+_FARTHEST_M = 100.0
+
+
+def fit_edge(
+    series: Sequence[GroundSeries], section: Section | None = None, *, hold_out: float = 0.0
+) -> ProfileFit:
+    """Alpha of the main soil, from sensors that each have a depth and an offset from the pavement's edge.
+
+    The surface's history need not be known, and the record may start at any time. A sensor at depth 0 on open
+    ground helps, but is not needed. With no section, the default one is used, enlarged to hold the sensors.
+    The last `hold_out` share of the record's time takes no part in the fit.
+    """
+    holding = section_holding(series, section)
+
+    def model(record: Record) -> Solver:
+        histories = SurfaceHistories(record, holding)
+
+        def solve(alpha_cm2_per_s: float) -> Trial:
+            account = histories.best(alpha_cm2_per_s)
+            found = account.estimate
+            return Trial(found.fitted_pf, found.unknowns, found.cost - found.squares, details=account.details)
+
+        return solve
+
+    return fit_model(series, model, name="edge", hold_out=hold_out)
+
+
+def section_holding(series: Sequence[GroundSeries], section: Section | None) -> Section:
+    """The section for some sensors, once each is known to have an offset."""
+    if len(series) > _MOST_SENSORS:
+        raise InputError(
+            f"The record has {len(series)} places, and the cross-section takes {_MOST_SENSORS}. "
+            "Check that each sensor keeps one depth and one offset."
+        )
+    for one in series:
+        if one.offset_m is None or not abs(one.offset_m) <= _FARTHEST_M:
+            raise InputError(
+                f"The cross-section needs a usable offset for {label(one)}. Give offset_m, in metres outward "
+                f"from the pavement's edge (up to {_FARTHEST_M:g}), and negative under the pavement."
+            )
+    if section is not None:
+        if section.cover_end_m == section.side_m:
+            raise InputError(
+                "The section is covered from side to side, so nothing dries. Raise soil_width_m."
+            )
+        return section
+    usual = Section()
+    offsets_m = [0.0, *(one.offset_m or 0.0 for one in series)]
+    deepest_m = max((one.depth_m for one in series if math.isfinite(one.depth_m)), default=0.0)
+    pavement_m = max(usual.pavement_width_m, -min(offsets_m))
+    return changed_section(
+        usual,
+        pavement_width_m=pavement_m,
+        soil_width_m=pavement_m + 2 * max(usual.side_m - usual.edge_m, *offsets_m),
+        soil_depth_m=usual.soil_depth_m if deepest_m < usual.soil_depth_m else min(2 * deepest_m, 100),
+    )
