@@ -1,4 +1,4 @@
-"""Suction in the ground: profiles, their fit to a field record, and a site's stress."""
+"""Suction in the ground: the step profile, and the fit of alpha to a field record."""
 
 from claywatch_analysis._records import GroundSeries
 from claywatch_analysis.ground._fit import fit_profile

@@ -15,7 +15,7 @@ from claywatch_analysis.ground._model import Record, Solver, Trial
 from claywatch_analysis.ground._screening import LEAST_NOISE_PF
 
 # Cracked ground diffuses orders of magnitude faster than a core.
-ALPHA_RANGE_CM2_PER_S = (1e-7, 1.0)
+ALPHA_RANGE_CM2_PER_S = (1e-7, 10.0)
 _TRIALS_PER_DECADE = 2
 _NUDGE = 0.02
 # Averaging and interpolation move alpha by up to about this share, however clean the readings.

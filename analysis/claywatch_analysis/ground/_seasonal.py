@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from claywatch_analysis._findings import FitWarning, InputError
-from claywatch_analysis.ground._linear import FREE_PF, Rows, fit_terms
+from claywatch_analysis.ground._linear import FREE_PF, Rows, fit_terms, likely_sizes
 from claywatch_analysis.ground._model import Record, Solver, Trial
 from claywatch_analysis.ground._profiles import DAY_S, M2_PER_CM2, YEAR_S
 
@@ -22,10 +22,13 @@ def seasonal(record: Record) -> Solver:
     phase = 2 * np.pi * (rows.time_s - record.start_s) / YEAR_S
     mean_pf = float(np.average(rows.suction_pf, weights=rows.weights))
     offsets = rows.offsets()
-    sizes = np.full(2 + len(offsets), FREE_PF)
+    sizes = likely_sizes((2 + len(offsets), [FREE_PF]))
     warnings = []
     if (span_s := float(np.ptp(rows.time_s[rows.weights > 0]))) < 0.95 * YEAR_S:
-        message = f"The seasonal model wants a year or more, and has {span_s / DAY_S:.0f} days. Use the driven model."
+        message = (
+            f"The seasonal model wants a year or more, and has {span_s / DAY_S:.0f} days. "
+            "Use the driven model."
+        )
         warnings.append(FitWarning("short_record", message))
 
     def solve(alpha_cm2_per_s: float) -> Trial:

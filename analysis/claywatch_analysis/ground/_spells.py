@@ -16,7 +16,7 @@ _FEWEST_READINGS = 4
 
 @dataclass(frozen=True)
 class Spell:
-    """The driving sensor's readings, the gaps in them (longest first), and the deeper readings to explain."""
+    """The driving sensor's readings, the gaps in them, and the deeper readings to explain."""
 
     driver: GroundSeries
     gaps_s: list[tuple[float, float]]
@@ -60,5 +60,5 @@ def _runs(
         if run.size >= _FEWEST_READINGS and claims_passed[run[0]] % 2 == 0:
             time_s = sensor.time_s[run]
             gaps = [(time_s[at], time_s[at + 1]) for at in np.flatnonzero(np.diff(time_s) > 4.5 * usual_s)]
-            runs.append((select(sensor, run), sorted(gaps, key=lambda gap: gap[0] - gap[1])))
+            runs.append((select(sensor, run), gaps))
     return runs

@@ -4,7 +4,7 @@ import numpy as np
 from scipy.optimize import minimize_scalar
 
 from claywatch_analysis._findings import FitWarning
-from claywatch_analysis.ground._linear import FREE_PF, OFFSET_PF, LinearFit, Rows, fit_terms
+from claywatch_analysis.ground._linear import FREE_PF, OFFSETS_PF, LinearFit, Rows, fit_terms, likely_sizes
 from claywatch_analysis.ground._model import Record, Solver, Trial
 from claywatch_analysis.ground._profiles import DAY_S, step_response
 
@@ -23,7 +23,7 @@ def step(record: Record) -> Solver:
     stated_s = record.start_s if dated else 0.0
     # Offsets cannot be told from the profile's shape until each sensor has been seen to change.
     offsets = rows.offsets() if rows.index.size >= 8 * len(record.series) else np.empty((0, rows.index.size))
-    sizes = np.array([FREE_PF, FREE_PF, *[OFFSET_PF] * len(offsets)])
+    sizes = likely_sizes((2, [FREE_PF]), (len(offsets), OFFSETS_PF))
 
     def solve(alpha_cm2_per_s: float) -> Trial:
         def fit_from(start_s: float) -> LinearFit:

@@ -17,7 +17,7 @@ def stress_per_pf(
 ) -> float:
     """Tensile stress [kPa] for each pF of drying.
 
-    `published` is equation 5.13 of Bulut et al. (2014), whose Poisson's ratio is the default. `elastic` is
+    `published` is equation 5.12 of Bulut et al. (2014), whose Poisson's ratio is the default. `elastic` is
     isotropic elasticity with a volume strain of `gamma_h` per pF, and is 4.04 times lower at that ratio.
     """
     check_ranges(modulus_kpa=modulus_kpa, gamma_h=gamma_h, poisson=poisson)
