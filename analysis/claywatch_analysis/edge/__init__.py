@@ -1,6 +1,7 @@
 """A pavement's cross-section: suction and stress at its edge, and what a moisture barrier buys."""
 
 from claywatch_analysis.edge._barrier import BarrierEffect, BarrierSweep, barrier_effect, sweep_barrier
+from claywatch_analysis.edge._export import write_vtk
 from claywatch_analysis.edge._fit import fit_edge
 from claywatch_analysis.edge._section import Layer, Section
 from claywatch_analysis.edge._section_file import read_section
@@ -29,4 +30,5 @@ __all__ = [
     "solve_as_reported",
     "solve_section",
     "sweep_barrier",
+    "write_vtk",
 ]

@@ -2,18 +2,20 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
-from claywatch_analysis._findings import InputError
+from claywatch_analysis._findings import FitWarning, InputError
 from claywatch_analysis._records import GroundSeries
 from claywatch_analysis.edge._history import SurfaceHistories
 from claywatch_analysis.edge._section import Section
 from claywatch_analysis.edge._section_file import changed_section
 from claywatch_analysis.ground._fitter import fit_model
 from claywatch_analysis.ground._model import ProfileFit, Record, Solver, Trial
-from claywatch_analysis.ground._screening import label
+from claywatch_analysis.ground._screening import label, noise_pf
 
 _MOST_SENSORS = 200
 _FARTHEST_M = 100.0
+_CLEARLY_BETTER = 0.6
 
 
 def fit_edge(
@@ -25,10 +27,28 @@ def fit_edge(
     ground helps, but is not needed. With no section, the default one is used, enlarged to hold the sensors.
     The last `hold_out` share of the record's time takes no part in the fit.
     """
-    holding = section_holding(series, section)
+    fit = _fit_in(section_holding(series, section), series, hold_out)
+    noise = max(noise_pf(one.series.suction_pf) for one in fit.sensors)
+    if fit.rmse_pf is None or fit.rmse_pf < 1.2 * noise or not any(one.offset_m for one in series):
+        return fit
+    # Bulut et al. (2014) count offsets the other way, and so may a user.
+    turned = [replace(one, offset_m=0.0 - (one.offset_m or 0.0)) for one in series]
+    try:
+        other = _fit_in(section_holding(turned, section), turned, hold_out)
+    except InputError:
+        return fit
+    if other.rmse_pf is None or other.rmse_pf > _CLEARLY_BETTER * fit.rmse_pf:
+        return fit
+    message = (
+        f"The readings fit far better with the offsets' signs changed (RMSE {other.rmse_pf:.2f} pF, against "
+        f"{fit.rmse_pf:.2f}), so that is the fit given. Make offsets negative under the pavement."
+    )
+    return replace(other, warnings=(FitWarning("offsets_reversed", message), *other.warnings))
 
+
+def _fit_in(section: Section, series: Sequence[GroundSeries], hold_out: float) -> ProfileFit:
     def model(record: Record) -> Solver:
-        histories = SurfaceHistories(record, holding)
+        histories = SurfaceHistories(record, section)
 
         def solve(alpha_cm2_per_s: float) -> Trial:
             account = histories.best(alpha_cm2_per_s)

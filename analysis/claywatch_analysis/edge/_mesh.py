@@ -57,7 +57,7 @@ def graded_mesh(section: Section, spread_m2: float, refine: int = 1) -> Mesh:
     if 0 < section.cover_end_m < section.side_m:
         across.append((section.cover_end_m, smallest_m))
     if section.sides == "free":
-        across.append((section.side_m, min(reach_m, section.soil_depth_m / 4) / 2))
+        across.append((section.side_m, min(reach_m, section.soil_depth_m / 4) / 12))
     across.append((section.edge_m, section.slab_thickness_m / 20 if section.slab_is_attached else math.inf))
     down = [(0.0, smallest_m), (section.soil_depth_m, min(section.soil_depth_m, section.side_m) / 4)]
     fastest = max([1.0, *(layer.alpha_ratio for layer in section.layers)])
