@@ -1,0 +1,1 @@
+"""Instruments simulated on pseudo-terminals, for the demo, the tests and `claywatch-node simulate`."""
