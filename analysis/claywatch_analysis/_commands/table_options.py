@@ -2,7 +2,7 @@
 
 import functools
 import inspect
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from typing import Annotated, Any
 
 import typer
@@ -50,18 +50,63 @@ _OPTIONS = (
     _option("separator", "NAME", "What divides the cells: comma, semicolon, tab, bar or space."),
     _option("encoding", "NAME", "The text encoding, if it is not Unicode or Western European."),
 )
+_LOGGER_OPTIONS = (
+    _option(
+        "channel",
+        "COLUMN=NAME",
+        "The channel for a column, such as Mp_1_Avg=edge-30cm, or a new name for one that the rows name. "
+        "Columns given the same channel make one reading; the name - leaves one out. May be repeated.",
+        list[str] | None,
+    ),
+    _option(
+        "array",
+        "ID=FIELD,FIELD",
+        "The layout of a Campbell mixed array, such as 101=year,day,hhmm,-,edge-30cm:suction_kpa. A field is "
+        "year, day, hhmm, seconds, - to skip it, or a name with its unit. *N repeats it. May be repeated.",
+        list[str] | None,
+    ),
+    _option("year", "YEAR", "The year of the first row, for mixed arrays that carry none.", int | None),
+)
 
 
-def split_pairs(flag: str, pairs: Iterable[str] | None, *, bare: bool = False) -> dict[str, str]:
+def split_pairs(
+    flag: str, pairs: Iterable[str] | None, *, bare: bool = False, left: str = "a column"
+) -> dict[str, str]:
     """Repeated `COLUMN=VALUE` options by column. Where `bare`, a lone value goes under the empty name."""
     values: dict[str, str] = {}
     for pair in pairs or ():
         column, _, value = (part.strip() for part in pair.rpartition("="))
         if not value or not (column or bare):
-            raise InputError(f'{flag} "{pair}" is incomplete. Give a column, then =, then its value.')
+            raise InputError(f'{flag} "{pair}" is incomplete. Give {left}, then =, then its value.')
         if values.setdefault(column, value) != value:
             raise InputError(f'{flag} "{pair}" contradicts an earlier {flag}. Give one of them.')
     return values
+
+
+def _read_options(given: dict[str, Any]) -> ReadOptions:
+    header = given.pop("header")
+    arrays = split_pairs("--array", given.pop("array", None), left="an array's id")
+    gathered: dict[str, Any] = {
+        "units": split_pairs("--unit", given.pop("unit"), bare=True),
+        "renames": split_pairs("--rename", given.pop("rename")),
+        "channels": split_pairs("--channel", given.pop("channel", None)),
+        "arrays": {key: layout.split(",") for key, layout in arrays.items()},
+        "header": tuple(name.strip() for name in header.split(",")) if header else (),
+    }
+    return ReadOptions(**given | gathered)
+
+
+def _with_options(command: Callable[..., None], options: Sequence[inspect.Parameter]) -> Callable[..., None]:
+    @functools.wraps(command)
+    def gathering(**arguments: Any) -> None:
+        given = {option.name: arguments.pop(option.name, None) for option in options}
+        command(**arguments, reading=_read_options(given))
+
+    own = inspect.signature(command, eval_str=True).parameters.values()
+    parameters = [*(each.replace(kind=each.KEYWORD_ONLY) for each in own if each.name != "reading"), *options]
+    gathering.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    gathering.__annotations__ = {each.name: each.annotation for each in parameters}
+    return gathering
 
 
 def with_table_options(command: Callable[..., None]) -> Callable[..., None]:
@@ -69,21 +114,9 @@ def with_table_options(command: Callable[..., None]) -> Callable[..., None]:
 
     Put it below `@app.command()`.
     """
+    return _with_options(command, _OPTIONS)
 
-    @functools.wraps(command)
-    def gathering(**arguments: Any) -> None:
-        given = {option.name: arguments.pop(option.name, None) for option in _OPTIONS}
-        units = split_pairs("--unit", given.pop("unit"), bare=True)
-        renames = split_pairs("--rename", given.pop("rename"))
-        header = given.pop("header")
-        names = tuple(name.strip() for name in header.split(",")) if header else ()
-        command(**arguments, reading=ReadOptions(**given, units=units, renames=renames, header=names))
 
-    own = inspect.signature(command, eval_str=True).parameters.values()
-    parameters = [
-        *(each.replace(kind=each.KEYWORD_ONLY) for each in own if each.name != "reading"),
-        *_OPTIONS,
-    ]
-    gathering.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
-    gathering.__annotations__ = {each.name: each.annotation for each in parameters}
-    return gathering
+def with_logger_options(command: Callable[..., None]) -> Callable[..., None]:
+    """As `with_table_options`, and also --channel, --array and --year, for `open_logger_file`."""
+    return _with_options(command, (*_LOGGER_OPTIONS, *_OPTIONS))

@@ -8,6 +8,8 @@ from claywatch_analysis.readers._options import ReadOptions
 if TYPE_CHECKING:
     from claywatch_analysis.readers._columns import Column
     from claywatch_analysis.readers._ground import read_ground_record
+    from claywatch_analysis.readers._loggers.file import LoggerFile, open_logger_file
+    from claywatch_analysis.readers._loggers.results import LoggerReading, LoggerSummary
     from claywatch_analysis.readers._rows import Row, RowError
     from claywatch_analysis.readers._table import Table, open_table
     from claywatch_analysis.readers._tube import TubeReadings, read_tube_readings
@@ -16,10 +18,14 @@ else:
     # Commands import ReadOptions to build their help, which must not wait for numpy.
     _MODULES = {
         "Column": "_columns",
+        "LoggerFile": "_loggers.file",
+        "LoggerReading": "_loggers.results",
+        "LoggerSummary": "_loggers.results",
         "Row": "_rows",
         "RowError": "_rows",
         "Table": "_table",
         "TubeReadings": "_tube",
+        "open_logger_file": "_loggers.file",
         "open_table": "_table",
         "read_ground_record": "_ground",
         "read_tube_readings": "_tube",
@@ -34,11 +40,15 @@ else:
 
 __all__ = [
     "Column",
+    "LoggerFile",
+    "LoggerReading",
+    "LoggerSummary",
     "ReadOptions",
     "Row",
     "RowError",
     "Table",
     "TubeReadings",
+    "open_logger_file",
     "open_table",
     "read_ground_record",
     "read_tube_readings",

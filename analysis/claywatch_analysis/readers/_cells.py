@@ -9,6 +9,9 @@ MISSING = frozenset(
     {"", "nan", "-nan", "na", "n/a", "n.a.", "#n/a", "null", "none", "-", "--", "---", "\u2013", "\u2014"}
 )
 
+CUT = "\0"
+"""Ends a line that a power cut broke off."""
+
 _VALUE = re.compile(
     r"[-+\u2212]?(?:\d[\d.'\s]*(?:,\d+)?|[.,]\d+|\d{1,3}(?:,\d{3})+(?:\.\d+)?)(?:[eE][-+]?\d+)?%?"
     r"|\d{1,4}[-/.: ]\w{1,9}[-/.: ][^,;|\t]{1,40}|\d+:\d\d|[A-Za-z]{3,9}\.? \d\d?,? \d{4}[^,;|\t]{0,30}"

@@ -53,14 +53,19 @@ def _month(word: str) -> int:
     return months.pop()
 
 
+def full_year(year: int) -> int:
+    return year if year > 99 else year + (1900 if year >= 69 else 2000)
+
+
 def _dates(**orders: tuple[str, str | int, str]) -> dict[str, date]:
     """Of several readings, each a year, a month and a day, those that are dates."""
     found = {}
     for order, (year, month, day) in orders.items():
-        century = 0 if len(year) == 4 else 1900 if year >= "69" else 2000
         if len(year) in (2, 4) and len(day) <= 2:
             with suppress(ValueError, OverflowError):
-                found[order] = date(century + int(year), int(month), int(day))
+                found[order] = date(
+                    int(year) if len(year) == 4 else full_year(int(year)), int(month), int(day)
+                )
     return found
 
 
@@ -146,6 +151,8 @@ class Dates:
         self._notes = notes
         self._settled: dict[int, str] = {}
         self.order = order
+        self.usual_order = ""
+        """That of the file's format, for dates that settle nothing."""
 
     def parse(self, text: str, column: Column, line: int) -> datetime:
         """The date and time as written, with a zone only if the cell has one. Otherwise a ValueError."""
@@ -208,6 +215,8 @@ class Dates:
 
     def _settle(self, text: str, column: Column, line: int) -> str:
         orders, alike = self._possible_orders(column)
+        if self.usual_order in orders:
+            orders = [self.usual_order]
         if len(orders) > 1 and "dmy" in orders and re.match(r"\d\d?\.\s?\d\d?\.\s?\d{4}", text):
             orders = ["dmy"]
             self._notes.append("Dates with points were read day first. If they are not, give --date-order.")

@@ -87,7 +87,8 @@ def _depth_columns(table: Table) -> list[Column]:
         )
     if twice := [column for column in found if len(depths_in_heading(column)) > 1]:
         raise table.error(
-            f'{listed(twice[:1])} has two lengths. Give its depth alone, as in --rename "{twice[0].name}=suction_30cm".'
+            f"{listed(twice[:1])} has two lengths. Give its depth alone, "
+            f'as in --rename "{twice[0].name}=suction_30cm".'
         )
     return found
 
@@ -124,9 +125,9 @@ def read_ground_record(
     """Read suction at several depths, as one series for each sensor, shallowest first.
 
     The table has a row for each reading (time, depth, suction, and perhaps offset and sensor), or a column of
-    times and a column for each depth, headed like `suction_30cm_kpa`. Anything wetter than pF 0 counts as pF 0.
-    Empty cells and error codes are left out. What was assumed or left out is appended to `notes`, in sentences
-    for the user. `path` and `name` are as for `open_table`.
+    times and a column for each depth, headed like `suction_30cm_kpa`. Anything wetter than pF 0 counts as
+    pF 0. Empty cells and error codes are left out. What was assumed or left out is appended to `notes`, in
+    sentences for the user. `path` and `name` are as for `open_table`.
     """
     notes = [] if notes is None else notes
     with open_table(path, options, expect=TIME_WORDS | SUCTION_WORDS | {"depth"}, name=name) as table:

@@ -1,9 +1,10 @@
 """Where a table's header is, among title rows, and which sheet holds the table."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field
 from itertools import islice, zip_longest
+from typing import Protocol
 
 from claywatch_analysis._findings import InputError
 from claywatch_analysis.readers._cells import MISSING, Record, is_value
@@ -14,10 +15,22 @@ from claywatch_analysis.readers._text import TextFile
 from claywatch_analysis.readers._units import known_unit
 from claywatch_analysis.readers._workbook import Sheet, is_workbook, open_sheets, titles
 
-Grid = TextFile | Sheet
-
 _ROWS_SEARCHED = 100
 _UNIT_LIKE = re.compile(r"[(\[].*[)\]]|units?:?|ts|rn|-|[ymdhs]+([-/.: ]+[ymdhs]+)+", re.IGNORECASE)
+
+
+class Grid(Protocol):
+    """Rows of cells. A sheet has no separator; `unended_line` is a last line that lacks its end."""
+
+    name: str
+    notes: list[str]
+    separator: str
+    unended_line: int
+
+    @property
+    def bytes_read(self) -> int: ...
+
+    def records(self, *, tracked: bool = False) -> Iterator[Record]: ...
 
 
 @dataclass(frozen=True)

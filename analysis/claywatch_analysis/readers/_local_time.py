@@ -32,12 +32,14 @@ class _Track:
     step_us: int = 0
     in_repeat: bool = False
     turned: bool = False
+    led_in: bool = False
+    """Whether readings ran up to the repeated hour, so that its first copy cannot have been missed."""
 
 
 class LocalClock:
     """Converts the times of one or more series, each in the order of its file.
 
-    Only that order tells the two copies of the repeated hour apart: the second begins where the clock turns back.
+    Only that order tells the two copies of a repeated hour apart: the second begins where time turns back.
     """
 
     def __init__(self, zone: tzinfo, notes: list[str]) -> None:
@@ -47,6 +49,8 @@ class LocalClock:
         self._tracks: dict[Hashable, _Track] = {}
         self._quarter: int | None = None
         self._offsets_us = (0, 0)
+        self.is_uncertain = False
+        """Whether the last time converted could as well be the other copy of a repeated hour."""
 
     def _offsets(self, moment: datetime) -> tuple[int, int]:
         """The offsets before and after any change at this time. Zones change only on a quarter hour."""
@@ -54,6 +58,7 @@ class LocalClock:
         return before // _MICROSECOND, after // _MICROSECOND
 
     def to_unix_us(self, moment: datetime, series: Hashable = None) -> int:
+        self.is_uncertain = False
         if moment.tzinfo:
             return unix_us(moment)
         if self._fixed is not None:
@@ -68,6 +73,7 @@ class LocalClock:
         if offset_us > after_us:
             if self._is_second_copy(track, wall_us, offset_us - after_us):
                 offset_us = after_us
+            self.is_uncertain = not (track and (track.led_in or track.turned))
         elif track and track.in_repeat:
             self._leave_repeat(track, moment)
         if track is None:
@@ -86,6 +92,7 @@ class LocalClock:
         advance_us = track.last_us - wall_us if newest_first else wall_us - track.last_us
         if not track.in_repeat or abs(advance_us) > _DAY_US:
             track.in_repeat, track.turned = True, False
+            track.led_in = abs(advance_us) <= repeat_us
         # The same time twice is a turn for an hourly logger, but only a doubled row for a faster one.
         elif advance_us < 0 or (advance_us == 0 and not 0 < track.step_us < repeat_us):
             track.turned = True

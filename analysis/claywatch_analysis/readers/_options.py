@@ -2,7 +2,7 @@
 
 import io
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import UTC, timedelta, timezone, tzinfo
 
@@ -29,6 +29,12 @@ class ReadOptions:
             stands for every suction column that names no unit.
         header: The column names of a file that has no header row.
         renames: New names for columns, by their name in the file.
+        channels: For a logger's file, channel names by column, or by the name that its rows give. Columns
+            with the same channel make one reading, and ``-`` leaves one out.
+        arrays: For Campbell mixed arrays, the fields after each array's id, by that id: ``year``, ``day``,
+            ``hhmm``, ``seconds``, ``-`` to skip one, or a name with its unit, perhaps after ``CHANNEL:``.
+            ``*N`` repeats a field, as in ``p1:curve_uv*29``.
+        year: For mixed arrays that carry no year, that of the first row.
     """
 
     encoding: str | None = None
@@ -40,11 +46,16 @@ class ReadOptions:
     units: Mapping[str, str] = field(default_factory=dict)
     header: tuple[str, ...] = ()
     renames: Mapping[str, str] = field(default_factory=dict)
+    channels: Mapping[str, str] = field(default_factory=dict)
+    arrays: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    year: int | None = None
 
     def __post_init__(self) -> None:
         self._choose("decimal", _DECIMAL_MARKS, "point or comma")
         self._choose("date_order", _DATE_ORDERS, "dmy (day first), mdy (month first) or ymd")
         self._choose("separator", _SEPARATORS, "comma, semicolon, tab, bar or space")
+        if self.year is not None and not 1970 <= self.year < 2199:
+            raise InputError(f"--year {self.year} is out of range. Give all four digits, as in --year 2024.")
         if self.timezone is not None:
             find_zone(self.timezone)
         try:

@@ -25,9 +25,10 @@ SUCTION_WORDS = POTENTIAL_WORDS | {
     "saugspannung",
     "succion",
 }
-ERROR_CODES = frozenset({6999.0, -6999.0, 7999.0, -7999.0, 99999.0, -99999.0, -9999.0, -9992.0, -9991.0})
+RANGE_CODES = frozenset({6999.0, -6999.0, 7999.0, -7999.0, 99999.0, -99999.0})
+ERROR_CODES = RANGE_CODES | {9999.0, -9999.0, -9992.0, -9991.0, -9999.9, -9999.99, -999999.0}
 
-_OTHER_WORDS = frozenset(
+OTHER_WORDS = frozenset(
     {
         "air",
         "atm",
@@ -55,12 +56,12 @@ def plain_words(column: Column) -> set[str]:
 
 def is_named_suction(column: Column) -> bool:
     words = plain_words(column)
-    return not SUCTION_WORDS.isdisjoint(words) and _OTHER_WORDS.isdisjoint(words)
+    return not SUCTION_WORDS.isdisjoint(words) and OTHER_WORDS.isdisjoint(words)
 
 
 def is_suction(column: Column) -> bool:
     """Whether the name says suction, or the unit does and the name says nothing else."""
-    in_pressure = column.unit in PRESSURE_UNITS and _OTHER_WORDS.isdisjoint(plain_words(column))
+    in_pressure = column.unit in PRESSURE_UNITS and OTHER_WORDS.isdisjoint(plain_words(column))
     return in_pressure or is_named_suction(column)
 
 
@@ -148,16 +149,23 @@ class SuctionCells:
         return np.where(wet, 0.0, size_pf)
 
 
+def sign_of_dry(negative: int, positive: int, *, is_potential: bool) -> int:
+    """From how many readings have each sign."""
+    # Pressures below a water table are positive, so a potential keeps its sign unless hardly any is negative.
+    return -1 if negative > positive or (is_potential and 9 * negative >= positive) else 1
+
+
+def sign_note(columns: Sequence[Column], sign: int) -> str:
+    side = "negative" if sign < 0 else "positive"
+    return f"{listed(columns)}: the values are {side}, and their size was taken as the suction."
+
+
 def dry_sign(columns: Sequence[SuctionCells], notes: list[str]) -> int:
-    """1 if dry soil is positive in these columns, -1 if negative: most readings of soil are on the dry side."""
+    """1 if dry soil is positive in these columns, -1 if negative: most readings are on the dry side."""
     pressures = [each for each in columns if each.column.unit != "pf"]
     signs = np.sign(np.concatenate([[], *(each.values for each in pressures)]))
     is_potential = any(not POTENTIAL_WORDS.isdisjoint(plain_words(each.column)) for each in pressures)
-    # Pressures below a water table are positive, so a potential keeps its sign unless hardly any is negative.
-    sign = -1 if signs.sum() < 0 or (is_potential and 10 * (signs < 0).sum() > len(signs)) else 1
+    sign = sign_of_dry(int((signs < 0).sum()), int((signs > 0).sum()), is_potential=is_potential)
     if signs.any() and is_potential != (sign < 0):
-        notes.append(
-            f"{listed([each.column for each in pressures])}: the values are "
-            f"{'negative' if sign < 0 else 'positive'}, and their size was taken as the suction."
-        )
+        notes.append(sign_note([each.column for each in pressures], sign))
     return sign

@@ -3,10 +3,12 @@
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from datetime import tzinfo
+from functools import cached_property
+from itertools import islice
 
 from claywatch_analysis._findings import InputError
 from claywatch_analysis.readers._body import Body
-from claywatch_analysis.readers._cells import Record
+from claywatch_analysis.readers._cells import MISSING, Record
 from claywatch_analysis.readers._columns import Column, listed, with_options
 from claywatch_analysis.readers._dates import Dates
 from claywatch_analysis.readers._header import Grid, Header, locate_table
@@ -17,6 +19,8 @@ from claywatch_analysis.readers._source import FileOrPath, open_source
 from claywatch_analysis.readers._text import TextFile
 
 MOST_ROWS_TO_FIT = 5_000_000
+
+_ROWS_SAMPLED = 50
 
 
 class Table:
@@ -88,6 +92,15 @@ class Table:
         body = Body(self._grid, self._header, [], {})
         return ((line, cells) for line, cells, fault in body.records() if not fault)
 
+    @cached_property
+    def _samples(self) -> dict[Column, list[str]]:
+        """The first filled cells of each column."""
+        rows = [cells for _, cells in islice(self._rescan(), _ROWS_SAMPLED)]
+        return {
+            column: [cells[column.index] for cells in rows if cells[column.index].lower() not in MISSING]
+            for column in self.columns
+        }
+
     def __iter__(self) -> Iterator[Row]:
         body = Body(self._grid, self._header, self._notes, self.labels)
         for count, (line, cells, fault) in enumerate(body.records(tracked=True)):
@@ -113,7 +126,7 @@ def open_table(
 
     The format, encoding, separator and header row are found from the content. Title rows, a row of units,
     empty rows and columns, comments, repeated headers and a footer are not given as rows. Where a number or
-    date reads two ways, the rest of the file decides; if it cannot, the `InputError` names the option that does.
+    date reads two ways, the rest of the file decides, or else the `InputError` names the option that does.
 
         with open_table(path, options, expect=["sample", "depth"]) as table:
             sample, depth = table.require("sample", "id"), table.find("depth")

@@ -78,6 +78,7 @@ class TextFile:
         self._source = source
         self.name = source.name
         self.notes: list[str] = []
+        self.unended_line = 0
         self._encoding = self._find_encoding(options.encoding)
         self._bytes = source.from_start()
         head = [line for line in islice(self._lines(source.from_start()), 200) if line.strip()]

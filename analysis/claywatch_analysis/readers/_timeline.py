@@ -3,10 +3,8 @@
 import re
 from collections.abc import Hashable
 from datetime import UTC, datetime, tzinfo
-from itertools import islice
 
 from claywatch_analysis._findings import InputError
-from claywatch_analysis.readers._cells import MISSING
 from claywatch_analysis.readers._columns import Column, listed
 from claywatch_analysis.readers._dates import has_date, time_of_day
 from claywatch_analysis.readers._local_time import STANDARD_TIME_HINT, LocalClock, SkippedTimeError
@@ -20,19 +18,10 @@ _ELAPSED_WORDS = frozenset({"elapsed", "duration", "since"})
 TIME_WORDS = (
     _DATE_WORDS | _ELAPSED_WORDS | {"time", "times", "t", "zeit", "uhrzeit", "hora", "heure", "clock"}
 )
+ZONE_EXAMPLE = "--timezone America/Chicago"
 
 _DURATION = re.compile(r"(?:(\d{1,5}) ?d(?:ays?)?,? )?(\d{1,6}):([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))?")
 _HEADER_ZONE = re.compile(r"\b(?:UTC|GMT)(?:\s*[-+\u2212]\d\d?(?::?\d\d)?)?", re.IGNORECASE)
-_ROWS_SAMPLED = 50
-
-
-def _samples(table: Table) -> dict[Column, list[str]]:
-    """The first filled cells of each column."""
-    rows = [cells for _, cells in islice(table._rescan(), _ROWS_SAMPLED)]
-    return {
-        column: [cells[column.index] for cells in rows if cells[column.index].lower() not in MISSING]
-        for column in table.columns
-    }
 
 
 def _is_time_of_day(text: str) -> bool:
@@ -47,7 +36,7 @@ def _mostly(holds: list[bool]) -> bool:
     return 2 * sum(holds) > len(holds)
 
 
-def _named_for_time(column: Column) -> bool:
+def named_for_time(column: Column) -> bool:
     return not TIME_WORDS.isdisjoint(column.words) or column.key == column.unit in (*SECONDS_PER_UNIT, "utc")
 
 
@@ -65,7 +54,7 @@ class Timestamps:
         self.zone = (fixed_zone(stated[0]) if stated else None) or table.zone
         self._lacks_zone = need_zone and self.zone is None
         self._written_zone: tzinfo | None = None
-        self._local = LocalClock(self.zone or UTC, table._notes)
+        self.local = LocalClock(self.zone or UTC, table._notes)
 
     def unix_us(self, row: Row, series: Hashable = None) -> int:
         """Call once for each row of a series, in the file's order, which settles the repeated hour."""
@@ -81,7 +70,7 @@ class Timestamps:
         elif self._lacks_zone or (self._written_zone and not self.zone):
             raise missing_zone(self._table.name, row.line)
         try:
-            return self._local.to_unix_us(moment, series)
+            return self.local.to_unix_us(moment, series)
         except SkippedTimeError:
             raise row.error(skipped_time(moment, self.zone)) from None
 
@@ -93,7 +82,7 @@ class Timestamps:
 def missing_zone(file_name: str, line: int) -> InputError:
     return InputError(
         f"{file_name}, line {line}: the times carry no zone. Give the clock's with --timezone, such as "
-        "--timezone America/Chicago, or --timezone UTC-06:00 if it stays on standard time."
+        f"{ZONE_EXAMPLE}, or --timezone UTC-06:00 if it stays on standard time."
     )
 
 
@@ -104,9 +93,9 @@ def skipped_time(moment: datetime, zone: tzinfo | None) -> str:
 
 
 def find_timestamps(table: Table, *, need_zone: bool = False) -> Timestamps | None:
-    """The table's dates, if it has any. Where `need_zone`, a time with no zone is refused, not taken as UTC."""
-    samples = _samples(table)
-    named = [column for column in table.columns if _named_for_time(column)]
+    """The table's dates, if any. Where `need_zone`, one with no zone is refused, not taken as UTC."""
+    samples = table._samples
+    named = [column for column in table.columns if named_for_time(column)]
     spelled = [column for column in table.columns if _mostly([has_date(cell) for cell in samples[column]])]
     # Bare numbers are dates only if the heading says so: under "time" they could be minutes.
     numbered = [
@@ -170,9 +159,9 @@ class Elapsed:
 
 
 def _find_elapsed(table: Table, stamps: Timestamps | None) -> Elapsed | None:
-    samples = _samples(table)
+    samples = table._samples
     taken = stamps.columns if stamps else ()
-    named = [column for column in table.columns if _named_for_time(column) and column not in taken]
+    named = [column for column in table.columns if named_for_time(column) and column not in taken]
     named.sort(key=lambda column: (column.key not in TIME_WORDS, column.key == column.unit))
     for column in named:
         durations = [found for cell in samples[column] if (found := _DURATION.fullmatch(cell))]

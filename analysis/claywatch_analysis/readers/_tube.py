@@ -56,7 +56,7 @@ def read_tube_readings(
 ) -> TubeReadings:
     """Read a table of time and suction (or water potential), and perhaps of each reading's position.
 
-    Clock times count from `start`, or else from the earliest row. A `start` with no zone is on the file's clock.
+    Clock times count from `start`, or else the earliest row. A `start` with no zone is on the file's clock.
     Rows whose suction is empty or an error code are left out, and counted in the notes.
     `path` and `name` are as for `open_table`.
     """

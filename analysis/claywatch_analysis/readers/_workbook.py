@@ -51,6 +51,7 @@ class Sheet:
     """The records of one sheet."""
 
     separator = ""
+    unended_line = 0
 
     def __init__(self, source: Source, worksheet: Any, *, alone: bool) -> None:
         self._source = source

@@ -38,7 +38,7 @@ def _cell(value: object) -> _Cell:
 def _write_csv(stream: IO[bytes], rows: Iterator[list[_Cell]]) -> None:
     stream.write(codecs.BOM_UTF8)  # Without it, Excel reads the text in the computer's code page.
     text = codecs.getwriter("utf-8")(stream)
-    # A spreadsheet that splits on semicolons or tabs would start a new cell, perhaps a formula, inside bare text.
+    # A spreadsheet that splits on semicolons or tabs would start a cell, perhaps a formula, in bare text.
     plain, guarded = csv.writer(text), csv.writer(text, quoting=csv.QUOTE_NONNUMERIC)
     for row in rows:
         splits = any(isinstance(cell, str) and (";" in cell or "\t" in cell) for cell in row)

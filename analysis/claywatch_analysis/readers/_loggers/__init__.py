@@ -1,0 +1,1 @@
+"""Logger files and dated tables as a stream of readings."""

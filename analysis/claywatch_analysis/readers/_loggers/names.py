@@ -1,0 +1,65 @@
+"""Names of channels, values and flags, from whatever text a file has."""
+
+import re
+import unicodedata
+from collections.abc import Mapping
+from functools import lru_cache
+
+from claywatch_analysis._findings import InputError
+from claywatch_analysis.readers._cells import MISSING, quoted
+
+LEAVE_OUT = "-"
+
+_LONGEST = 64
+_CHANNEL = re.compile(r"(?!\.+$)[A-Za-z0-9._-]{1,64}")
+_NO_FLAG = MISSING | {"0", "ok", "good", "valid", "pass", "false", "no"}
+
+
+def _ascii(text: str) -> str:
+    return unicodedata.normalize("NFKD", text).encode("ascii", "ignore").decode()
+
+
+def word(text: str, prefix: str) -> str:
+    """Text as lower-case letters, digits and underscores, after `prefix` unless it starts with a letter."""
+    plain = "_".join(re.findall("[a-z0-9]+", _ascii(text).lower()))
+    return (plain if plain[:1].isalpha() else f"{prefix}_{plain}".rstrip("_"))[:_LONGEST]
+
+
+@lru_cache(maxsize=256)
+def flags_in(cell: str) -> tuple[str, ...]:
+    """The flags of a cell, without the words that say all is well."""
+    parts = [] if cell.lower() in _NO_FLAG else re.findall(r"[^\s,;|]+", cell.lower())
+    return tuple(dict.fromkeys(word(part, "flag") for part in parts if part not in _NO_FLAG))[:16]
+
+
+def checked_channel(name: str, option: str) -> str:
+    if not _CHANNEL.fullmatch(name):
+        raise InputError(
+            f"{option}: {quoted(name)} cannot name a channel. Use up to 64 letters, digits, -, _ and ., "
+            "as in edge-30cm."
+        )
+    return name
+
+
+class ChannelNames:
+    """Gives each label of a file a channel: the user's, or one like the label that no other label has."""
+
+    def __init__(self, given: Mapping[str, str]) -> None:
+        self._given = {label.casefold(): name for label, name in given.items()}
+        self._used = set(given.values())
+        self.of_label: dict[str, str] = {}
+
+    def name(self, label: str) -> str:
+        if label not in self.of_label:
+            self.of_label[label] = self._given.get(label.casefold()) or self.unused(label)
+        return self.of_label[label]
+
+    def unused(self, label: str) -> str:
+        plain = re.sub(r"[^A-Za-z0-9._-]+", "_", _ascii(label)).strip("_.-")[:_LONGEST] or "channel"
+        name = stem = label if _CHANNEL.fullmatch(label) and label != LEAVE_OUT else plain
+        count = 1
+        while name in self._used:
+            count += 1
+            name = f"{stem[: _LONGEST - 6]}-{count}"
+        self._used.add(name)
+        return name

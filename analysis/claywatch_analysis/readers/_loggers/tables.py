@@ -1,0 +1,58 @@
+"""Which layout a table with a header has."""
+
+from claywatch_analysis.readers._columns import Column, listed
+from claywatch_analysis.readers._loggers.layout import Layout, Remarks
+from claywatch_analysis.readers._loggers.long import (
+    channel_reader,
+    exported_sensors,
+    find_labels,
+    long_sensors,
+    refuse_mingled_sensors,
+)
+from claywatch_analysis.readers._loggers.names import ChannelNames
+from claywatch_analysis.readers._loggers.psy1 import is_psy1, psy1_layout
+from claywatch_analysis.readers._loggers.wide import asked_channels, refuse_without_sensors, wide_sensors
+from claywatch_analysis.readers._table import Table
+from claywatch_analysis.readers._timeline import find_timestamps
+
+
+def _remarks(table: Table) -> Remarks:
+    def called(*names: str) -> Column | None:
+        return next((each for name in names for each in table.columns if each.name.lower() == name), None)
+
+    return Remarks(
+        node=called("node"),
+        flags=called("raw_flags", "flags", "flag"),
+        simulated=called("simulated"),
+        instrument=called("instrument"),
+        curve=called("raw_curve_uv", "curve_uv"),
+    )
+
+
+def table_layout(table: Table) -> tuple[str, Layout]:
+    """The name of the table's format, and its layout."""
+    stamps = find_timestamps(table, need_zone=True)
+    if stamps is None:
+        raise table.error(
+            f"no column holds dates. The columns are {listed(table.columns)}. Add a column of dates and "
+            'times, or say which it is with --rename "COLUMN=timestamp".'
+        )
+    if is_psy1(table):
+        return "PSY1", psy1_layout(table, stamps)
+    is_toa5 = table._header.is_toa5
+    remarks = Remarks() if is_toa5 else _remarks(table)
+    columns = [column for column in table.columns if column not in (*stamps.columns, *remarks.columns)]
+    labels = [] if is_toa5 else find_labels(table, columns, stamps.columns)
+    names = ChannelNames(table.options.channels)
+    if labels:
+        columns = [column for column in columns if column not in labels]
+        is_export = remarks.flags is not None and remarks.flags.name.lower() == "raw_flags"
+        sensors, left = exported_sensors(columns) if is_export else long_sensors(table, columns)
+        layout = Layout(table, stamps, sensors, left, remarks, channel_reader(table, labels, names), names)
+    else:
+        asked = asked_channels(table, table.options.channels)
+        refuse_mingled_sensors(table, [each for each in columns if each.index not in asked], stamps.columns)
+        layout = Layout(table, stamps, *wide_sensors(table, columns, asked, names), remarks)
+    if not layout.sensors:
+        refuse_without_sensors(table, layout.left, lacks_zone=is_toa5 and not stamps.zone)
+    return "TOA5" if is_toa5 else "table", layout
