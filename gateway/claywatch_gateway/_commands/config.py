@@ -1,0 +1,32 @@
+"""The options of every command that works on a gateway's data: its settings file, and times."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from claywatch_node._errors import UserError
+
+if TYPE_CHECKING:
+    from claywatch_gateway._installation import Installation
+
+DEFAULT_CONFIG = Path("gateway.toml")
+ConfigOption = Annotated[
+    Path, typer.Option("--config", envvar="CLAYWATCH_CONFIG", help="The gateway's settings file.")
+]
+
+
+def open_installation(config: Path) -> "Installation":
+    from claywatch_gateway._installation import Installation
+
+    return Installation.open(config)
+
+
+def time_option(text: str | None, option: str) -> int | None:
+    """A time that someone typed, in microseconds. With no zone, it is this computer's."""
+    from claywatch_gateway._times import parse_time_us
+
+    try:
+        return None if text is None else parse_time_us(text, zone=None)
+    except ValueError as error:
+        raise UserError(f"{option} {text!r:.80} {error}.") from None

@@ -1,0 +1,78 @@
+"""`claywatch refill` and `claywatch set-aside`: mend what delivery left undone."""
+
+from typing import Annotated
+
+import typer
+
+from claywatch_analysis._commands.output import JsonOption, print_json, print_table
+from claywatch_gateway._commands.config import DEFAULT_CONFIG, ConfigOption, open_installation
+
+app = typer.Typer()
+set_aside_app = typer.Typer(no_args_is_help=True, help="See and replay what could not be stored.")
+app.add_typer(set_aside_app, name="set-aside")
+
+NodeOption = Annotated[str | None, typer.Option(help="Only this node.")]
+
+
+@app.command("refill")
+def refill_store(
+    config: ConfigOption = DEFAULT_CONFIG,
+    node: NodeOption = None,
+    everything: Annotated[
+        bool,
+        typer.Option("--all", help="Ask for all that the nodes hold, as after deleting readings by hand."),
+    ] = False,
+    as_json: JsonOption = False,
+) -> None:
+    """Ask the nodes again for every reading that the store lacks, as after a restore."""
+    from claywatch_gateway._fleet.refill import refill
+
+    with open_installation(config) as installation:
+        asked = refill(installation, node, everything=everything)
+    if as_json:
+        print_json({"nodes": [one._asdict() for one in asked]})
+    elif not asked:
+        print("No node has been heard from, so there is none to ask.")
+    else:
+        rows = [(one.node, "online" if one.online else "offline", one.readings, one.lost) for one in asked]
+        print_table(["Node", "State", "Asked for", "No longer held"], rows)
+        if not all(one.online for one in asked):
+            print("The gateway asks an offline node for what is missing when it returns.")
+
+
+@set_aside_app.command("list")
+def list_items(
+    config: ConfigOption = DEFAULT_CONFIG, node: NodeOption = None, as_json: JsonOption = False
+) -> None:
+    """List what was set aside, with the reason."""
+    from claywatch_gateway._ingest.set_aside import list_set_aside
+    from claywatch_gateway._times import iso_seconds
+
+    with open_installation(config) as installation:
+        items = list_set_aside(installation.store, node)
+    if as_json:
+        print_json({"set_aside": [item.model_dump(mode="json") for item in items], "count": len(items)})
+    elif not items:
+        print("Nothing is set aside.")
+    else:
+        rows = [(item.id, item.node, iso_seconds(item.time), item.reason) for item in items]
+        print_table(["Id", "Node", "Time", "Reason"], rows)
+        print(f"{len(items):,} set aside. Mend the cause, then run `claywatch set-aside replay`.")
+
+
+@set_aside_app.command("replay")
+def replay_items(
+    config: ConfigOption = DEFAULT_CONFIG, node: NodeOption = None, as_json: JsonOption = False
+) -> None:
+    """Try again to store what was set aside. What still cannot be stored stays set aside."""
+    from claywatch_gateway._ingest.intake import replay
+    from claywatch_gateway._ingest.set_aside import list_set_aside
+    from claywatch_gateway._times import now_us
+
+    with open_installation(config) as installation:
+        items = list_set_aside(installation.store, node)
+        stored = replay(installation.store, installation.calibrations(), items, now_us())
+    if as_json:
+        print_json({"stored": stored, "still_set_aside": len(items) - stored})
+    else:
+        print(f"Stored {stored:,}. Still set aside: {len(items) - stored:,}.")

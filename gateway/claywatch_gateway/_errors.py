@@ -1,0 +1,15 @@
+"""Refusals that the web pages and the API tell apart."""
+
+from claywatch_node._errors import UserError
+
+
+class NotFoundError(UserError):
+    """There is nothing by that name."""
+
+
+class FieldError(UserError):
+    """A refusal that one field of a form or request caused."""
+
+    def __init__(self, field: str, message: str) -> None:
+        super().__init__(message)
+        self.field = field

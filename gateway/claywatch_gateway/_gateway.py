@@ -1,0 +1,79 @@
+"""A running gateway: its broker link, ingest, and the jobs that follow ingest."""
+
+from contextlib import ExitStack
+from typing import Protocol, Self
+
+from claywatch_gateway._broker.access import gateway_link
+from claywatch_gateway._fleet.bookkeeping import Bookkeeping
+from claywatch_gateway._fleet.fleet import Fleet
+from claywatch_gateway._ingest.worker import IngestWorker
+from claywatch_gateway._installation import Installation
+from claywatch_gateway._jobs import Job
+from claywatch_gateway._lab.tests import Lab
+from claywatch_gateway._lab.watch import LabWatch
+from claywatch_gateway._signals.changes import Changes
+from claywatch_gateway._signals.reviewer import Reviewer
+from claywatch_gateway._store.probe import StoreProbe
+from claywatch_gateway._times import now_us
+from claywatch_node.wire import topic
+
+
+class Part(Protocol):
+    def start(self) -> None: ...
+
+    def stop(self) -> None: ...
+
+
+class Gateway:
+    """Runs while it is entered. A broker or store that is down is retried, and is no error."""
+
+    def __init__(self, installation: Installation) -> None:
+        self.installation = installation
+        self.settings, self.store, self.state = installation.settings, installation.store, installation.state
+        self._parts: list[Part] = []
+        self._running = ExitStack()
+        self._probe = StoreProbe(self.store)
+
+        if self.settings.mqtt is None:
+            from claywatch_gateway._broker.embedded import EmbeddedBroker
+
+            self._parts.append(EmbeddedBroker(self.settings.broker))
+        self.link = gateway_link(self.settings, [topic("+", "readings"), topic("+", "status")], self._hear)
+        self.fleet = Fleet(self.state, self.link.publish, now_us)
+        self.ingest = IngestWorker(self.store, installation.calibrations, self.link.publish)
+        self.changes = Changes()
+        self.reviewer = Reviewer(installation, self.changes, busy=lambda: self.ingest.busy)
+        self.lab = Lab(installation, now_us)
+        self.jobs = [
+            Job("bookkeeping", Bookkeeping(self.store, self.fleet, self.reviewer, now_us).run, 1.0, rest=10),
+            Job("review", self.reviewer.take_turn, 0.5, rest=4),
+            Job("lab", LabWatch(self.lab, self.changes).run, 1.0),
+        ]
+        self._parts += [self.link, self.ingest, *self.jobs]
+
+    def __enter__(self) -> Self:
+        with ExitStack() as running:
+            running.callback(self.fleet.save)
+            for part in self._parts:
+                running.callback(part.stop)
+                part.start()
+            self._running = running.pop_all()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._running.close()
+
+    def problems(self) -> dict[str, str | None]:
+        """What is wrong with the broker and with the store, in plain words; None for each that answers."""
+        fault = self._probe.fault()
+        return {"broker": self.link.problem, "store": self.ingest.problem if fault is None else str(fault)}
+
+    def stuck(self) -> bool:
+        return self.ingest.stuck() or any(job.stuck() for job in self.jobs)
+
+    def _hear(self, name: str, payload: bytes) -> None:
+        *_, node, leaf = name.split("/")
+        if leaf == "readings":
+            self.ingest.offer(node, payload)
+        else:
+            self.fleet.hear_status(node, payload)

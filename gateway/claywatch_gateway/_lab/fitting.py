@@ -1,0 +1,140 @@
+"""Fit one lab test to its stored readings."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from claywatch_analysis import FitWarning, InputError
+from claywatch_analysis.tube import PSYCHROMETER_WINDOW_PF, TubeProgress, TubeSeries, tube_progress
+from claywatch_gateway._lab.definition import LabTest
+from claywatch_gateway._lab.initial import find_bench_reading, from_first_readings
+from claywatch_gateway._signals.usable import Usable, flagged_warning, usable
+from claywatch_gateway._state import Document
+from claywatch_gateway._store.interface import Store, Suction
+from claywatch_gateway._times import SECOND_US, Time, iso_seconds
+
+_RUN_PAST_RANGE = 3
+
+
+class LabResult(Document):
+    """A fit, in brief. Alpha is None until the readings can settle it, and `message` says what to do."""
+
+    message: str = "Not fitted yet."
+    fitted_at: Time | None = None
+    alpha_cm2_per_s: float | None = None
+    alpha_ci95_cm2_per_s: tuple[float, float] | None = None
+    rmse_pf: float | None = None
+    warnings: tuple[FitWarning, ...] = ()
+    settled: bool = False
+    done: bool = False
+    time_left_s: float | None = None
+    sensors_out_of_range: tuple[str, ...] = ()
+    initial_pf: float | None = None
+    initial_source: str = ""
+    boundary_pf: float | None = None
+    window_pf: tuple[float, float] | None = None
+    readings_used: int = 0
+    readings_left_out: int = 0
+    readings_flagged: int = 0
+    last_reading_at: Time | None = None
+    simulated: bool = False
+
+
+@dataclass(frozen=True)
+class Fitted:
+    """`suctions` has all of each sensor's readings. `progress` is None if no fit could be tried."""
+
+    test: LabTest
+    result: LabResult
+    suctions: Sequence[Sequence[Suction]]
+    progress: TubeProgress | None = None
+
+
+def fit_test(store: Store, test: LabTest, now_us: int) -> Fitted:
+    suctions = [store.all_suctions(*sensor.key, test.started_at, test.end_us) for sensor in test.sensors]
+    sensors = [usable(of_sensor, test.allow_flags) for of_sensor in suctions]
+    result = LabResult(
+        fitted_at=now_us,
+        warnings=tuple(flagged_warning(sensors)),
+        boundary_pf=test.open_end_pf,
+        window_pf=_window(store, test),
+        readings_flagged=sum(sensor.left_out.total() for sensor in sensors),
+        last_reading_at=max((of_sensor[-1].time_us for of_sensor in suctions if of_sensor), default=None),
+        simulated=any(sensor.simulated for sensor in sensors),
+    )
+    silent = [str(sensor) for sensor, of_sensor in zip(test.sensors, suctions, strict=True) if not of_sensor]
+    try:
+        initial_pf, source, doubts = _initial_suction(store, test, sensors)
+        progress = tube_progress(
+            _series(test, sensors),
+            test.core(initial_pf),
+            window_pf=result.window_pf,
+            position_error_cm=min(test.position_error_cm, test.length_cm),
+            past_range=_past_range(test, suctions),
+        )
+    except InputError as error:
+        return Fitted(test, result.model_copy(update={"message": str(error)}), suctions)
+    if silent:
+        words = f"No reading has come from {', '.join(silent)} since the start. Check the name, and the node."
+        doubts.append(FitWarning("sensor_silent", words))
+    fit, finished = progress.fit, test.finished(now_us)
+    found = {
+        "message": _closing_words(progress) if finished else progress.message,
+        "alpha_cm2_per_s": fit.alpha_cm2_per_s,
+        "alpha_ci95_cm2_per_s": fit.alpha_ci95_cm2_per_s,
+        "rmse_pf": fit.rmse_pf,
+        "warnings": (*fit.warnings, *doubts, *result.warnings),
+        "settled": progress.settled,
+        "done": progress.done,
+        "time_left_s": None if finished else progress.time_left_s,
+        "sensors_out_of_range": progress.left_window,
+        "initial_pf": initial_pf,
+        "initial_source": source,
+        "readings_used": fit.readings_used,
+        "readings_left_out": fit.readings_left_out,
+    }
+    return Fitted(test, result.model_copy(update=found), suctions, progress)
+
+
+def _window(store: Store, test: LabTest) -> tuple[float, float] | None:
+    if test.window_pf or test.every_reading:
+        return test.window_pf
+    rows = (store.last_row(*sensor.key, test.end_us) for sensor in test.sensors)
+    psychrometers = any(row and row.measured.instrument == "psychrometer" for row in rows)
+    return PSYCHROMETER_WINDOW_PF if psychrometers else None
+
+
+def _initial_suction(
+    store: Store, test: LabTest, sensors: list[Usable]
+) -> tuple[float, str, list[FitWarning]]:
+    if test.initial_pf is not None:
+        return test.initial_pf, "typed", []
+    if test.initial_reading is not None:
+        time_us, initial_pf = find_bench_reading(store, test.initial_reading, test.started_at)
+        return initial_pf, f"the reading of {test.initial_reading} at {iso_seconds(time_us)}", []
+    initial_pf, doubts = from_first_readings(sensors, test.started_at)
+    return initial_pf, "the first readings", doubts
+
+
+def _series(test: LabTest, sensors: list[Usable]) -> list[TubeSeries]:
+    start_s = test.started_at / SECOND_US
+    return [
+        TubeSeries(place.position_cm, (readings.time_s - start_s).clip(0), readings.suction_pf, str(place))
+        for place, readings in zip(test.sensors, sensors, strict=True)
+    ]
+
+
+def _past_range(test: LabTest, suctions: list[list[Suction]]) -> list[str]:
+    """The sensors whose last readings are all beyond their instrument, in the test's direction."""
+    beyond = {"wetter_than_range"} if test.wetting else {"drier_than_range", "may_be_too_dry"}
+    return [
+        str(sensor)
+        for sensor, of_sensor in zip(test.sensors, suctions, strict=True)
+        if len(of_sensor) >= _RUN_PAST_RANGE
+        and all(beyond.intersection(one.flags) for one in of_sensor[-_RUN_PAST_RANGE:])
+    ]
+
+
+def _closing_words(progress: TubeProgress) -> str:
+    if progress.fit.curve is None:
+        return "The test has ended, and its readings cannot settle alpha. See the warnings."
+    return "The test has ended. " + ("Alpha had settled." if progress.settled else "Alpha had not settled.")

@@ -1,0 +1,48 @@
+"""A core's suction at the start, where the technician did not type it."""
+
+from collections.abc import Sequence
+from statistics import median
+
+from claywatch_analysis import FitWarning, InputError
+from claywatch_analysis.suction import pf_from_kpa
+from claywatch_gateway._lab.definition import BenchReading
+from claywatch_gateway._signals.usable import Usable
+from claywatch_gateway._store.interface import Store
+from claywatch_gateway._times import DAY_US, SECOND_US, iso
+
+_NEAR_US = 60 * SECOND_US
+_FIRST_READINGS = 3
+_FIRST_READINGS_WITHIN_S = 3600.0
+_LATE_S = 2 * 3600.0
+
+
+def find_bench_reading(store: Store, wanted: BenchReading, started_at: int) -> tuple[int, float]:
+    """The time and the suction [pF] of a WP4 reading."""
+    if wanted.time is None:
+        rows = store.rows(*wanted.key, max(started_at - DAY_US, 0), started_at + _NEAR_US, 1, latest=True)
+        when = f"in the day before {iso(started_at)}"
+    else:
+        rows = store.rows(*wanted.key, max(wanted.time - _NEAR_US, 0), wanted.time + _NEAR_US, 1000)
+        when = f"within a minute of {iso(wanted.time)}"
+    if not rows:
+        raise InputError(f"{wanted} has no reading {when}. Give the reading's time, or type the suction.")
+    row = min(rows, key=lambda row: abs(row.time_us - (wanted.time or 0)))
+    if row.flags or row.derived.suction_kpa is None:
+        fault = f"is flagged {', '.join(row.flags)}" if row.flags else "holds no suction"
+        raise InputError(f"The reading of {wanted} at {iso(row.time_us)} {fault}. Take another.")
+    return row.time_us, float(pf_from_kpa(row.derived.suction_kpa))
+
+
+def from_first_readings(sensors: Sequence[Usable], started_at: int) -> tuple[float, list[FitWarning]]:
+    """The median [pF] of each sensor's first few readings, of those near the very first."""
+    if not (starts_s := [sensor.time_s[0] for sensor in sensors if sensor.time_s.size]):
+        raise InputError("No usable reading has arrived since the start.")
+    until_s = min(starts_s) + _FIRST_READINGS_WITHIN_S
+    firsts = [pf for one in sensors for pf in one.suction_pf[one.time_s <= until_s][:_FIRST_READINGS]]
+    late_s = min(starts_s) - started_at / SECOND_US
+    warning = FitWarning(
+        "initial_suction_late",
+        f"The initial suction comes from readings taken {late_s / 3600:.1f} hours after the start, when the "
+        "core may already have changed. Type it, or take it from a WP4 reading.",
+    )
+    return float(median(firsts)), [warning] if late_s > _LATE_S else []

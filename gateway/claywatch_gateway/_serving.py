@@ -1,0 +1,32 @@
+"""All of `claywatch serve`: the gateway and its web server."""
+
+import logging
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from claywatch_gateway._gateway import Gateway
+from claywatch_gateway._installation import Installation
+from claywatch_gateway._listening import listen_on
+from claywatch_gateway._settings import GatewaySettings
+from claywatch_gateway._sqlite import NewerFormatError
+from claywatch_gateway._store.probe import StoreProbe
+from claywatch_gateway._web.app import make_app
+from claywatch_gateway._web.server import WebServer
+from claywatch_node._service import sole_user_of
+
+log = logging.getLogger(__name__)
+
+
+@contextmanager
+def serving(settings: GatewaySettings, *, port_setting: str = "port under [web]") -> Iterator[Gateway]:
+    with (
+        listen_on(settings.web.host, settings.web.port, setting=port_setting) as listener,
+        sole_user_of(settings.state_dir),
+        Installation(settings) as installation,
+    ):
+        if isinstance(fault := StoreProbe(installation.store).fault(), NewerFormatError):
+            raise fault
+        with Gateway(installation) as gateway, WebServer(make_app(gateway), listener):
+            log.info("The dashboard is at %s/", settings.web.url)
+            yield gateway
+            log.info("Stopping.")

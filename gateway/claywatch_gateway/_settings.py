@@ -1,0 +1,46 @@
+"""The gateway's settings file."""
+
+from collections.abc import Hashable, Iterable
+from pathlib import Path
+
+from pydantic import Field, model_validator
+
+from claywatch_gateway._broker.settings import BrokerSettings
+from claywatch_gateway._channels import ChannelLabel
+from claywatch_gateway._lab.definition import LabTest
+from claywatch_gateway._signals.calibrations import Calibration
+from claywatch_gateway._store.settings import InfluxSettings
+from claywatch_gateway._web.settings import WebSettings
+from claywatch_node._link import MqttSettings
+from claywatch_node._settings_file import Settings, SettingsPath
+
+
+class GatewaySettings(Settings):
+    state_dir: SettingsPath = Field(
+        Path("state"), description="Where lab tests, alerts and users are kept, and readings with no [store]."
+    )
+    mqtt: MqttSettings | None = Field(None, description="The broker. Leave it out for the embedded one.")
+    broker: BrokerSettings = Field(default_factory=BrokerSettings, description="The embedded broker.")
+    store: InfluxSettings | None = Field(None, description="InfluxDB. Leave it out for SQLite.")
+    web: WebSettings = Field(default_factory=WebSettings, description="The dashboard and the API.")
+    channels: tuple[ChannelLabel, ...] = Field((), description="Labels for channels.")
+    calibrations: tuple[Calibration, ...] = Field((), description="Psychrometers' calibrations.")
+    lab_tests: tuple[LabTest, ...] = Field((), description="Tube tests, beside those started by command.")
+
+    @model_validator(mode="after")
+    def _refuse_repeats(self) -> "GatewaySettings":
+        _each_once("channels", (str(one) for one in self.channels))
+        _each_once("lab_tests", (test.name for test in self.lab_tests))
+        _each_once("calibrations", (one.describe() for one in self.calibrations))
+        return self
+
+    def label_of(self, node: str, channel: str) -> str:
+        return next((one.label for one in self.channels if one.key == (node, channel)), "")
+
+
+def _each_once(table: str, names: Iterable[Hashable]) -> None:
+    seen = set()
+    for name in names:
+        if name in seen:
+            raise ValueError(f"[[{table}]] has {name} twice. Remove or rename one")
+        seen.add(name)

@@ -1,0 +1,173 @@
+"""The store in InfluxDB."""
+
+from bisect import bisect_left
+from collections.abc import Callable, Sequence
+from typing import Any, TypeVar
+
+from claywatch_gateway._sqlite import NewerFormatError
+from claywatch_gateway._store import influx_points as points
+from claywatch_gateway._store.influx_http import InfluxHttp, MissingDatabaseError
+from claywatch_gateway._store.interface import VERSION, Arrival, Record, Row, Store, StoreError, Suction
+from claywatch_gateway._store.settings import InfluxSettings
+
+_FORMAT = Record("format", "-", "version", str(VERSION))
+_IN_SPAN = 'FROM readings WHERE "node" = $node AND "channel" = $channel AND time >= $start AND time < $end'
+_LIVE_RECORDS = 'FROM records WHERE "kind" = $kind AND parts > 0 AND time >= $start AND time < $end'
+_ALL_RECORDS = {"start": points.RECORDS_START_NS, "end": points.RECORDS_END_NS}
+
+T = TypeVar("T")
+
+
+class NewerStoreError(NewerFormatError, StoreError):
+    pass
+
+
+class InfluxStore(Store):
+    def __init__(self, settings: InfluxSettings) -> None:
+        self._settings = settings
+        self._http = InfluxHttp(settings)
+        self._prepared = False
+
+    def check(self) -> None:
+        self._prepare()
+
+    def write(self, rows: Sequence[Row], arrivals: Sequence[Arrival] = ()) -> dict[int, str]:
+        lines = [points.row_line(row) for row in rows]
+        journal = [points.arrival_line(arrival) for arrival in arrivals]
+        reason = self._write(lines + journal)
+        if reason is None:
+            return {}
+        oldest_first = sorted(range(len(rows)), key=lambda index: rows[index].time_us)
+        refused = self._find_refused(lines, oldest_first, reason)
+        self._write_all(journal)
+        return refused
+
+    def mark(self, rows: Sequence[Row]) -> None:
+        # A refusal means that the row has expired meanwhile, and needs no flag.
+        self._write([points.mark_line(row) for row in rows])
+
+    def rows(
+        self, node: str, channel: str, start_us: int, end_us: int, limit: int, *, latest: bool = False
+    ) -> list[Row]:
+        order = f"ORDER BY time {'DESC' if latest else 'ASC'} LIMIT {limit:d}"
+        found = self._readings(
+            f"SELECT {points.ROW_FIELDS} {_IN_SPAN} {order}", node, channel, start_us, end_us
+        )
+        return [points.read_row(node, channel, cells) for cells in found[:: -1 if latest else 1]]
+
+    def suctions(self, node: str, channel: str, start_us: int, end_us: int, limit: int) -> list[Suction]:
+        statement = f"SELECT {points.SUCTION_FIELDS} {_IN_SPAN} LIMIT {limit:d}"
+        return [
+            points.read_suction(cells) for cells in self._readings(statement, node, channel, start_us, end_us)
+        ]
+
+    def channels(self) -> list[tuple[str, str]]:
+        series = self._query('SELECT last(has_suction) FROM readings GROUP BY "node", "channel"')
+        return sorted((one["tags"]["node"], one["tags"]["channel"]) for one in series)
+
+    def arrivals(self, since_us: int, limit: int) -> list[Arrival]:
+        found = self._points(
+            f"SELECT * FROM arrivals WHERE time >= $start LIMIT {limit:d}", start=since_us * 1000
+        )
+        return [points.read_arrival(point) for point in found]
+
+    def forget_arrivals(self, before_us: int) -> None:
+        """Deleting stalls InfluxDB's writes and needs more rights, so the entries are left to retention."""
+
+    def put(self, records: Sequence[Record]) -> None:
+        self._write_all([points.record_line(record) for record in records])
+
+    def record(self, kind: str, node: str, key: str) -> str | None:
+        return self._prepared_for(lambda: self._record(kind, node, key))
+
+    def records(self, kind: str, node: str | None = None, limit: int | None = None) -> list[Record]:
+        of_node = "" if node is None else 'AND "node" = $node'
+        statement = f"SELECT * {_LIVE_RECORDS} {of_node} LIMIT {limit or 0:d}"
+        return [
+            points.read_record(p) for p in self._points(statement, kind=kind, node=node or "", **_ALL_RECORDS)
+        ]
+
+    def count_records(self, kind: str) -> dict[str, int]:
+        series = self._query(
+            f'SELECT count(parts) {_LIVE_RECORDS} GROUP BY "node"', kind=kind, **_ALL_RECORDS
+        )
+        return {one["tags"]["node"]: one["values"][0][1] for one in series}
+
+    def close(self) -> None:
+        self._http.close()
+
+    def _find_refused(self, lines: list[str], oldest_first: list[int], reason: str) -> dict[int, str]:
+        """The server does not say which points it refused, so write them again by halves."""
+        refused = {}
+        if "retention" in reason:
+            too_old = bisect_left(
+                oldest_first, True, key=lambda i: "retention" not in (self._write([lines[i]]) or "")
+            )
+            refused = dict.fromkeys(oldest_first[:too_old], "it is older than the store's retention policy")
+            oldest_first = oldest_first[too_old:]
+        suspects = [oldest_first]
+        while suspects:
+            group = suspects.pop()
+            if (verdict := self._write([lines[index] for index in group])) is None:
+                continue
+            if len(group) == 1:
+                refused[group[0]] = f"the store refused it: {verdict}"
+            else:
+                suspects += [group[: len(group) // 2], group[len(group) // 2 :]]
+        return refused
+
+    def _write(self, lines: list[str]) -> str | None:
+        return self._prepared_for(lambda: self._http.write(lines)) if lines else None
+
+    def _write_all(self, lines: list[str]) -> None:
+        if (reason := self._write(lines)) is not None:
+            raise StoreError(f"The store at {self._settings.url} refused claywatch's own records: {reason}.")
+
+    def _query(self, statement: str, **parameters: str | int) -> list[dict[str, Any]]:
+        return self._prepared_for(lambda: self._http.query(statement, **parameters))
+
+    def _points(self, statement: str, **parameters: str | int) -> list[dict[str, Any]]:
+        return _named(self._query(statement, **parameters))
+
+    def _readings(
+        self, statement: str, node: str, channel: str, start_us: int, end_us: int
+    ) -> list[list[Any]]:
+        series = self._query(statement, node=node, channel=channel, start=start_us * 1000, end=end_us * 1000)
+        # A point can be caught half written, or be a lone review flag on a row that was deleted.
+        return [cells for one in series for cells in one["values"] if points.is_whole(cells)]
+
+    def _record(self, kind: str, node: str, key: str) -> str | None:
+        at = points.record_time_ns(key)
+        statement = f'SELECT * {_LIVE_RECORDS} AND "node" = $node'
+        found = _named(self._http.query(statement, kind=kind, node=node, start=at, end=at + 1))
+        return points.read_record(found[0]).body if found else None
+
+    def _prepared_for(self, request: Callable[[], T]) -> T:
+        if not self._prepared:
+            self._prepare()
+        try:
+            return request()
+        except MissingDatabaseError:
+            self._prepare()
+            return request()
+
+    def _prepare(self) -> None:
+        """Create the database if it is missing, and refuse one that a later release has written."""
+        self._prepared = False
+        try:
+            found = self._record(*_FORMAT[:3])
+        except MissingDatabaseError as missing:
+            try:
+                self._http.query(f'CREATE DATABASE "{self._settings.database}"')
+            except StoreError:
+                raise missing from None
+            found = None
+        if found is None:
+            self._http.write([points.record_line(_FORMAT)])
+        elif found != _FORMAT.body:
+            raise NewerStoreError(f"{self._settings.url}, database {self._settings.database}", found, VERSION)
+        self._prepared = True
+
+
+def _named(series: list[dict[str, Any]]) -> list[dict[str, Any]]:
+    return [dict(zip(one["columns"], cells, strict=True)) for one in series for cells in one["values"]]

@@ -1,0 +1,131 @@
+"""InfluxDB's `/write` and `/query`, the one path that versions 1, 2 and 3 all serve.
+
+The client's own write and query objects speak only to version 2; on 1.6 they fail, some silently.
+"""
+
+import base64
+import json
+from collections.abc import Sequence
+from typing import Any
+
+from influxdb_client import InfluxDBClient
+from influxdb_client.rest import ApiException
+from pydantic_core import from_json
+from urllib3.exceptions import HTTPError
+
+from claywatch_gateway._store.interface import StoreError
+from claywatch_gateway._store.settings import InfluxSettings
+from claywatch_node._settings_file import read_secret
+
+_POINT_REFUSED = {400, 422}
+_TOO_LARGE = 413
+_NOT_FOUND = 404
+_LONGEST_WRITE_BYTES = 8 * 2**20  # the server's own limit is 25 MB unless changed
+
+
+class MissingDatabaseError(StoreError):
+    pass
+
+
+class _RefusedError(StoreError):
+    def __init__(self, message: str, status: int, reason: str) -> None:
+        super().__init__(message)
+        self.status, self.reason = status, reason
+
+
+class InfluxHttp:
+    def __init__(self, settings: InfluxSettings) -> None:
+        self._settings = settings
+        self._client = InfluxDBClient(
+            settings.url,
+            timeout=int(settings.timeout_s * 1000),
+            retries=False,
+            ssl_ca_cert=settings.ca_file and str(settings.ca_file),
+            connection_pool_maxsize=16,
+        )
+        self._headers = {"Accept": "application/json"}
+        if (password := read_secret(settings.password_file, settings.password_env)) is not None:
+            pair = base64.b64encode(f"{settings.username}:{password}".encode()).decode()
+            self._headers["Authorization"] = f"Basic {pair}"
+
+    def write(self, lines: Sequence[str]) -> str | None:
+        """Write points. Gives the server's reason if it refused any; it may have stored the others."""
+        body = "\n".join(lines).encode()
+        if len(body) <= _LONGEST_WRITE_BYTES or len(lines) == 1:
+            try:
+                self._post("/write", "text/plain; charset=utf-8", body=body)
+            except _RefusedError as refusal:
+                if refusal.status in _POINT_REFUSED or (refusal.status == _TOO_LARGE and len(lines) == 1):
+                    return refusal.reason
+                if refusal.status != _TOO_LARGE:
+                    raise
+            else:
+                return None
+        half = len(lines) // 2
+        first, second = self.write(lines[:half]), self.write(lines[half:])
+        return first or second
+
+    def query(self, statement: str, **parameters: str | int) -> list[dict[str, Any]]:
+        """The series that one InfluxQL statement gives, with times in nanoseconds."""
+        form = [("q", statement), ("epoch", "ns"), ("params", json.dumps(parameters))]
+        answer = self._post("/query", "application/x-www-form-urlencoded", post_params=form)
+        try:
+            result = from_json(answer)["results"][0]
+        except (ValueError, LookupError, TypeError):
+            raise StoreError(self._says("did not answer as InfluxDB does. Check the url")) from None
+        # A failed query can be a successful request.
+        if "database not found" in result.get("error", ""):
+            raise self._missing()
+        if "error" in result:
+            raise StoreError(self._says(f"could not answer a query: {result['error'][:300]}"))
+        series: list[dict[str, Any]] = result.get("series", [])
+        if any(one.get("partial") for one in series):
+            raise StoreError(self._says("cut an answer short. Set its max-row-limit to 0"))
+        return series
+
+    def close(self) -> None:
+        self._client.close()
+
+    def _post(self, path: str, content_type: str, **content: Any) -> bytes:
+        try:
+            response = self._client.api_client.call_api(
+                path,
+                "POST",
+                query_params=[("db", self._settings.database)],
+                header_params={**self._headers, "Content-Type": content_type},
+                _return_http_data_only=True,
+                _preload_content=False,
+                **content,
+            )
+            answer: bytes = response.data
+        except ApiException as error:
+            raise self._refusal(error) from None
+        except (HTTPError, OSError) as error:
+            cause = "timed out" if "timed out" in str(error) else str(error).rpartition("] ")[2][:200]
+            raise StoreError(
+                self._says(f"cannot be reached ({cause}). Check the url, and that it runs")
+            ) from None
+        if path == "/write" and response.status != 204:
+            raise StoreError(self._says("did not answer as InfluxDB does. Check the url"))
+        return answer
+
+    def _refusal(self, error: Any) -> StoreError:
+        body = error.body.decode(errors="replace") if isinstance(error.body, bytes) else str(error.body or "")
+        try:
+            document = json.loads(body)
+            reason = str(document.get("error") or document["message"])[:300]
+        except (ValueError, LookupError, AttributeError):
+            # Not InfluxDB's words, so not its verdict on a point: a proxy, or https taken for http.
+            status = error.status if error.status == _TOO_LARGE else 0
+            words = self._says(f"answered {error.status} ({error.reason}). Check the url and its log")
+            return _RefusedError(words, status, "too large for the store")
+        if error.status == _NOT_FOUND:
+            return self._missing()
+        mend = "Check the username and password" if error.status in {401, 403} else "See its log"
+        return _RefusedError(self._says(f"answered {error.status} ({reason}). {mend}"), error.status, reason)
+
+    def _missing(self) -> StoreError:
+        return MissingDatabaseError(self._says(f'has no database "{self._settings.database}". Create it'))
+
+    def _says(self, trouble: str) -> str:
+        return f"The store at {self._settings.url} {trouble}."

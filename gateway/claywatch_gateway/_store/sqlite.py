@@ -1,0 +1,178 @@
+"""The store in one SQLite file, for a gateway with no database server."""
+
+import sqlite3
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from claywatch_gateway._sqlite import SqliteFile
+from claywatch_gateway._store.interface import (
+    VERSION,
+    Arrival,
+    Derived,
+    Measured,
+    Record,
+    Row,
+    Store,
+    StoreError,
+    Suction,
+    split_flags,
+)
+
+_SCHEMA = """
+CREATE TABLE IF NOT EXISTS channels (
+    id INTEGER PRIMARY KEY, node TEXT NOT NULL, channel TEXT NOT NULL, UNIQUE (node, channel)
+);
+CREATE TABLE IF NOT EXISTS readings (
+    channel_id INTEGER NOT NULL REFERENCES channels,
+    time_us INTEGER NOT NULL,
+    suction_kpa REAL,
+    bound_kpa REAL,
+    flags TEXT NOT NULL,
+    review_flags TEXT NOT NULL DEFAULT '',
+    simulated INTEGER NOT NULL,
+    calibration TEXT NOT NULL,
+    measured TEXT NOT NULL,
+    PRIMARY KEY (channel_id, time_us)
+) WITHOUT ROWID;
+CREATE TABLE IF NOT EXISTS arrivals (arrived_us INTEGER NOT NULL, node TEXT NOT NULL, body TEXT NOT NULL);
+CREATE INDEX IF NOT EXISTS arrivals_by_time ON arrivals (arrived_us);
+CREATE TABLE IF NOT EXISTS records (
+    kind TEXT NOT NULL, node TEXT NOT NULL, key TEXT NOT NULL, body TEXT NOT NULL, UNIQUE (kind, node, key)
+)
+"""
+_WRITE = """
+INSERT INTO readings (channel_id, time_us, suction_kpa, bound_kpa, flags, simulated, calibration, measured)
+VALUES (?, ?, ?, ?, ?, ?, ?, ?)
+ON CONFLICT DO UPDATE SET suction_kpa = excluded.suction_kpa, bound_kpa = excluded.bound_kpa,
+    flags = excluded.flags, simulated = excluded.simulated, calibration = excluded.calibration,
+    measured = excluded.measured
+"""
+_OF_CHANNEL = "channel_id = (SELECT id FROM channels WHERE node = ? AND channel = ?)"
+_IN_SPAN = f"FROM readings WHERE {_OF_CHANNEL} AND time_us >= ? AND time_us < ?"
+
+
+class SqliteStore(Store):
+    def __init__(self, path: Path) -> None:
+        self._file = SqliteFile(path, _SCHEMA, VERSION)
+
+    def check(self) -> None:
+        self._select("SELECT 1 FROM channels LIMIT 1")
+
+    def write(self, rows: Sequence[Row], arrivals: Sequence[Arrival] = ()) -> dict[int, str]:
+        with self._changing() as database:
+            ids = {key: _channel_id(database, key) for key in {row[:2] for row in rows}}
+            database.executemany(_WRITE, (_columns(ids[row[:2]], row) for row in rows))
+            database.executemany(
+                "INSERT INTO arrivals VALUES (?, ?, ?)",
+                ((a.arrived_us, a.node, a.as_json()) for a in arrivals),
+            )
+        return {}
+
+    def mark(self, rows: Sequence[Row]) -> None:
+        with self._changing() as database:
+            database.executemany(
+                f"UPDATE readings SET review_flags = ? WHERE {_OF_CHANNEL} AND time_us = ?",
+                ((",".join(row.review_flags), row.node, row.channel, row.time_us) for row in rows),
+            )
+
+    def rows(
+        self, node: str, channel: str, start_us: int, end_us: int, limit: int, *, latest: bool = False
+    ) -> list[Row]:
+        found = self._select(
+            f"SELECT time_us, measured, suction_kpa, bound_kpa, calibration, flags, review_flags {_IN_SPAN} "
+            f"ORDER BY time_us {'DESC' if latest else 'ASC'} LIMIT ?",
+            *(node, channel, start_us, end_us, limit),
+        )
+        return [
+            Row(
+                node,
+                channel,
+                time_us,
+                Measured.from_json(measured),
+                Derived(suction, bound, calibration, split_flags(flags)),
+                split_flags(review),
+            )
+            for time_us, measured, suction, bound, calibration, flags, review in found[:: -1 if latest else 1]
+        ]
+
+    def suctions(self, node: str, channel: str, start_us: int, end_us: int, limit: int) -> list[Suction]:
+        found = self._select(
+            f"SELECT time_us, suction_kpa, bound_kpa, flags, review_flags, simulated, calibration {_IN_SPAN} "
+            "ORDER BY time_us LIMIT ?",
+            *(node, channel, start_us, end_us, limit),
+        )
+        return [
+            Suction(time_us, suction, bound, split_flags(flags, review), bool(simulated), calibration)
+            for time_us, suction, bound, flags, review, simulated, calibration in found
+        ]
+
+    def channels(self) -> list[tuple[str, str]]:
+        return self._select("SELECT node, channel FROM channels ORDER BY node, channel")
+
+    def arrivals(self, since_us: int, limit: int) -> list[Arrival]:
+        query = (
+            "SELECT node, arrived_us, body FROM arrivals WHERE arrived_us >= ? ORDER BY arrived_us LIMIT ?"
+        )
+        return [Arrival.from_json(*found) for found in self._select(query, since_us, limit)]
+
+    def forget_arrivals(self, before_us: int) -> None:
+        with self._changing() as database:
+            database.execute("DELETE FROM arrivals WHERE arrived_us < ?", (before_us,))
+
+    def put(self, records: Sequence[Record]) -> None:
+        with self._changing() as database:
+            for record in records:
+                if record.body is None:
+                    database.execute(
+                        "DELETE FROM records WHERE kind = ? AND node = ? AND key = ?", record[:3]
+                    )
+                else:
+                    database.execute("INSERT OR REPLACE INTO records VALUES (?, ?, ?, ?)", record)
+
+    def record(self, kind: str, node: str, key: str) -> str | None:
+        found = self._select(
+            "SELECT body FROM records WHERE kind = ? AND node = ? AND key = ?", kind, node, key
+        )
+        return found[0][0] if found else None
+
+    def records(self, kind: str, node: str | None = None, limit: int | None = None) -> list[Record]:
+        query = "SELECT * FROM records WHERE kind = ? AND node = coalesce(?, node) LIMIT coalesce(?, -1)"
+        return [Record(*found) for found in self._select(query, kind, node, limit)]
+
+    def count_records(self, kind: str) -> dict[str, int]:
+        return dict(self._select("SELECT node, count(*) FROM records WHERE kind = ? GROUP BY node", kind))
+
+    def close(self) -> None:
+        self._file.close()
+
+    def _select(self, query: str, *values: object) -> list[Any]:
+        with self._as_store_error(), self._file.connection() as database:
+            return database.execute(query, values).fetchall()
+
+    @contextmanager
+    def _changing(self) -> Iterator[sqlite3.Connection]:
+        with self._as_store_error(), self._file.transaction() as database:
+            yield database
+
+    @contextmanager
+    def _as_store_error(self) -> Iterator[None]:
+        try:
+            yield
+        except sqlite3.Error as error:
+            raise StoreError(
+                f"The store {self._file.path} failed ({error}). Check the free space and its permissions."
+            ) from error
+
+
+def _channel_id(database: sqlite3.Connection, key: tuple[str, str]) -> int:
+    found = database.execute("SELECT id FROM channels WHERE node = ? AND channel = ?", key).fetchone()
+    found = found or database.execute("INSERT INTO channels VALUES (NULL, ?, ?) RETURNING id", key).fetchone()
+    return int(found[0])
+
+
+def _columns(channel_id: int, row: Row) -> tuple[object, ...]:
+    suction_kpa, bound_kpa, calibration, flags = row.derived
+    source = (row.measured.simulated, calibration, row.measured.as_json())
+    return (channel_id, row.time_us, suction_kpa, bound_kpa, ",".join(flags), *source)

@@ -1,0 +1,77 @@
+"""Times as the stores keep them (UTC microseconds) and as people and the API write them (ISO 8601)."""
+
+import re
+import time
+from datetime import UTC, date, datetime, timedelta, tzinfo
+from typing import Annotated, Any
+
+from pydantic import BeforeValidator, PlainSerializer, WithJsonSchema
+
+from claywatch_node.wire._messages import LAST_TIME_US
+
+SECOND_US = 1_000_000
+DAY_US = 86_400 * SECOND_US
+_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
+
+
+def now_us() -> int:
+    return time.time_ns() // 1000
+
+
+def as_datetime(time_us: int) -> datetime:
+    return _EPOCH + timedelta(microseconds=time_us)
+
+
+def iso(time_us: int) -> str:
+    return as_datetime(time_us).isoformat().replace("+00:00", "Z")
+
+
+def iso_seconds(time_us: int) -> str:
+    """For a person to read."""
+    return iso(time_us - time_us % SECOND_US)
+
+
+def parse_time_us(moment: Any, zone: tzinfo | None = UTC) -> int:
+    """A date, a time or its ISO 8601 text, as microseconds.
+
+    A time that names no zone is in `zone`, where None is this computer's.
+    """
+    if isinstance(moment, str):
+        # A plus sign that was not escaped in an address arrives as a space.
+        text = re.sub(r"(:\d\d(?:\.\d+)?) (\d\d:?\d\d)$", r"\1+\2", moment.strip().upper())
+        try:
+            moment = datetime.fromisoformat(text)
+        except ValueError:
+            moment = None
+    if not isinstance(moment, date):
+        raise ValueError(
+            "is not a time. Write it like 2026-07-01T14:30:00Z, or with an offset such as -05:00"
+        )
+    if not isinstance(moment, datetime):
+        moment = datetime.combine(moment, datetime.min.time())
+    if moment.tzinfo is None:
+        moment = _in_zone(moment, zone) if 1970 <= moment.year < 2200 else moment.replace(tzinfo=UTC)
+    time_us: int = (moment - _EPOCH) // timedelta(microseconds=1)
+    return min(max(time_us, 0), LAST_TIME_US)
+
+
+def _in_zone(moment: datetime, zone: tzinfo | None) -> datetime:
+    first, second = (moment.replace(tzinfo=zone, fold=fold).astimezone(UTC) for fold in (0, 1))
+    if first != second:
+        raise ValueError("falls in a change of daylight saving. Add its offset, such as -05:00")
+    return first
+
+
+def _as_microseconds(moment: Any) -> Any:
+    # A small number is a year or a count of seconds that someone typed, not microseconds.
+    already = type(moment) is int and (moment == 0 or 10**13 < moment <= LAST_TIME_US)
+    return moment if already else parse_time_us(moment)
+
+
+# Microseconds in the program; ISO 8601 in settings, documents and the API.
+Time = Annotated[
+    int,
+    BeforeValidator(_as_microseconds),
+    PlainSerializer(iso, return_type=str, when_used="json"),
+    WithJsonSchema({"type": "string", "format": "date-time"}),
+]

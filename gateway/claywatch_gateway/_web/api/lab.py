@@ -1,0 +1,74 @@
+"""Lab tube tests."""
+
+from fastapi import APIRouter, Response
+from pydantic import BaseModel, Field
+
+from claywatch_gateway._lab.definition import BenchReading, LabTest
+from claywatch_gateway._lab.tests import LabSummary
+from claywatch_gateway._times import Time, now_us
+from claywatch_gateway._web.context import Running
+from claywatch_gateway._web.downloads import download
+from claywatch_node._settings_file import Settings
+
+router = APIRouter(prefix="/lab-tests", tags=["Lab"])
+
+
+class LabTests(BaseModel):
+    tests: list[LabSummary]
+
+
+class NewLabTest(LabTest):
+    started_at: Time = Field(default_factory=now_us, description="When the end was opened. Without it, now.")
+
+
+class Stop(Settings):
+    ended_at: Time | None = Field(None, description="When the test ended. Without it, now.")
+
+
+@router.get("")
+def lab_tests(gateway: Running) -> LabTests:
+    """Every test with its latest fit, the earliest first."""
+    with gateway.state.snapshot():
+        return LabTests(tests=[gateway.lab.summary(test) for test in gateway.lab.tests()])
+
+
+@router.post("", status_code=201)
+def start_lab_test(gateway: Running, test: NewLabTest) -> LabSummary:
+    """Start a test, now or from a past time."""
+    return gateway.lab.start(LabTest.model_validate(dict(test)))
+
+
+@router.get("/{name}")
+def lab_test(gateway: Running, name: str) -> LabSummary:
+    """One test, fitted to its readings as they now stand."""
+    fitted = gateway.lab.fit(gateway.lab.test(name))
+    return gateway.lab.summary(fitted.test, fitted.result)
+
+
+@router.post("/{name}/stop")
+def stop_lab_test(gateway: Running, name: str, stop: Stop | None = None) -> LabSummary:
+    """End a test, and give its final fit."""
+    return gateway.lab.stop(name, stop.ended_at if stop else None)
+
+
+@router.put("/{name}/initial-reading")
+def attach_reading(gateway: Running, name: str, reading: BenchReading) -> LabSummary:
+    """Take the specimen's initial suction from a WP4 reading."""
+    return gateway.lab.attach(name, reading)
+
+
+@router.delete("/{name}", status_code=204)
+def remove_lab_test(gateway: Running, name: str) -> None:
+    """Forget a test. Its readings are kept."""
+    gateway.lab.remove(name)
+
+
+@router.get(
+    "/{name}/report.pdf", response_class=Response, responses={200: {"content": {"application/pdf": {}}}}
+)
+def lab_report(gateway: Running, name: str) -> Response:
+    """The one-page report."""
+    from claywatch_gateway._lab.report import report_pdf
+
+    pdf = report_pdf(gateway.lab.fit(gateway.lab.test(name)), gateway.installation.calibrations())
+    return download(pdf, f"{name}.pdf", "application/pdf")

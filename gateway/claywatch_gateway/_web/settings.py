@@ -1,0 +1,25 @@
+"""The `[web]` settings."""
+
+from pydantic import Field, field_validator
+
+from claywatch_gateway._listening import address_for_clients
+from claywatch_node._settings_file import Settings
+
+
+class WebSettings(Settings):
+    host: str = Field("127.0.0.1", min_length=1, description="The address to listen on.")
+    port: int = Field(8000, ge=1, le=65535, description="The port of the dashboard and the API.")
+    public_url: str | None = Field(
+        None, description="The address by which people reach the dashboard, for the links in alerts."
+    )
+
+    @field_validator("public_url")
+    @classmethod
+    def _check_url(cls, url: str | None) -> str | None:
+        if url is not None and not url.startswith(("http://", "https://")):
+            raise ValueError("should look like http://HOST:8000")
+        return url and url.rstrip("/")
+
+    @property
+    def url(self) -> str:
+        return self.public_url or f"http://{address_for_clients(self.host, self.port)}"
