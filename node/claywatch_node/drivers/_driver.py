@@ -12,6 +12,8 @@ from claywatch_node._settings_file import Settings
 from claywatch_node.drivers._port import Port, checked_address
 
 SKIP = "skip"
+CURVE = "curve_uv"
+METER_ERROR_CODES = (-9999.0, -9992.0, -9991.0)
 
 
 @dataclass(frozen=True, slots=True)
@@ -48,9 +50,9 @@ class Poll:
     clock_drift_s: float | None = None
 
 
-def _value_name(name: str) -> str:
+def checked_value_name(name: str) -> str:
     if not (name.isascii() and name.isidentifier() and name.islower() and name[0] != "_" and len(name) <= 64):
-        raise ValueError("should be in small letters, digits and '_', with its unit, as in potential_kpa")
+        raise ValueError(f"{name[:64]!r} should be small letters, digits and '_', as in potential_kpa")
     return name
 
 
@@ -62,7 +64,7 @@ def refuse_repeats(names: Iterable[object], what: str) -> None:
         seen.add(name)
 
 
-def _columns(names: tuple[str, ...]) -> tuple[str, ...]:
+def checked_columns(names: tuple[str, ...]) -> tuple[str, ...]:
     kept = [name for name in names if name != SKIP]
     if not 1 <= len(kept) <= 64:
         raise ValueError("should name from 1 to 64 values")
@@ -70,9 +72,16 @@ def _columns(names: tuple[str, ...]) -> tuple[str, ...]:
     return names
 
 
-ValueName = Annotated[str, AfterValidator(_value_name)]
-Columns = Annotated[tuple[ValueName, ...], AfterValidator(_columns)]
+ValueName = Annotated[str, AfterValidator(checked_value_name)]
+Columns = Annotated[tuple[ValueName, ...], AfterValidator(checked_columns)]
 Interval = Annotated[float, Field(ge=0.01, le=31 * 86_400, strict=True)]
+Kind = Annotated[
+    Literal["", "psychrometer", "wp4", "teros21"],
+    Field(description="The kind of sensor, which tells the gateway its range."),
+]
+ErrorCodes = Annotated[
+    tuple[float, ...], Field(description="Numbers that mean a fault. They are flagged, and kept only as raw.")
+]
 Timeout = Annotated[float, Field(ge=0.01, le=600, strict=True)]
 
 

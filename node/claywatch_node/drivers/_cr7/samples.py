@@ -4,8 +4,9 @@ import zlib
 from datetime import UTC, datetime, timedelta, tzinfo
 
 from claywatch_node.drivers._cr7.replies import Array, local_time
-from claywatch_node.drivers._cr7.settings import CURVE, ArrayLayout
-from claywatch_node.drivers._driver import SKIP, Sample
+from claywatch_node.drivers._cr7.settings import ArrayLayout
+from claywatch_node.drivers._driver import CURVE, SKIP, Sample
+from claywatch_node.drivers._lines import LONGEST_LINE
 
 _OUT_OF_RANGE = {6999.0, -6999.0, 99999.0, -99999.0}
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
@@ -61,6 +62,6 @@ def samples_of(array: Array, layout: ArrayLayout, time_us: int | None, *, certai
         values.pop(SKIP, None)
         flags = ("out_of_range",) * (None in curve or None in values.values())
         flags += ("time_uncertain",) * (not certain)
-        raw = ",".join(array.cells[:head] + cells)[:4096]
+        raw = ",".join(array.cells[:head] + cells)[:LONGEST_LINE]
         samples.append(Sample(channel, values, instrument, curve, flags, raw, time_us))
     return samples

@@ -9,6 +9,7 @@ from pydantic import Field, field_validator
 from claywatch_node._names import Name
 from claywatch_node._settings_file import Settings
 from claywatch_node.drivers._driver import (
+    CURVE,
     SKIP,
     Columns,
     InstrumentSettings,
@@ -16,8 +17,6 @@ from claywatch_node.drivers._driver import (
     Timeout,
     refuse_repeats,
 )
-
-CURVE = "curve_uv"
 
 _OFFSET = re.compile(r"(?:UTC|GMT)? *(?:([+-])(0?[0-9]|1[0-4])(?::?([0-5][0-9]))?)?", re.IGNORECASE)
 
