@@ -6,15 +6,13 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from claywatch_analysis._arrays import Floats
-from claywatch_analysis.figures._canvas import COLOURS, new_figure
+from claywatch_analysis.figures._canvas import COLOURS, extremes, new_figure
 from claywatch_analysis.figures._tube_text import wrapped
 from claywatch_analysis.tube import TubeAlternative, TubeFit, TubeSeries
 from claywatch_analysis.tube._readings import inside
 from claywatch_analysis.tube._wording import MODEL_NAMES, alpha_in_words
 
 _DAY_S = 86_400
-_MOST_POINTS = 1200
 _LINE_STYLES = {"delay": "--", "varying": ":", "delay_and_varying": "-."}
 
 
@@ -35,7 +33,8 @@ def draw_tube_fit(above: Axes, below: Axes, fit: TubeFit, alternatives: Sequence
     times_s = np.linspace(0, last_s * 1.03, 400)
     for index, one in enumerate(fit.series):
         colour = COLOURS[index % len(COLOURS)]
-        elapsed_s, suction_pf = _thinned(one)
+        shown = extremes(one.suction_pf)
+        elapsed_s, suction_pf = one.elapsed_s[shown], one.suction_pf[shown]
         used = inside(suction_pf, fit.window_pf)
         size = 5 if elapsed_s.size < 100 else 1.5
         # Beyond the palette, colours repeat and a legend would mislead.
@@ -74,17 +73,3 @@ def _add_key(panel: Axes, fit: TubeFit, alternatives: Sequence[TubeAlternative])
 
 def _sensor_label(series: TubeSeries) -> str:
     return wrapped(f"{series.position_cm:g} cm {series.name}", 13, 1)[0]
-
-
-def _thinned(series: TubeSeries) -> tuple[Floats, Floats]:
-    """A long record as the lowest and highest reading of each stretch, so that no spike is hidden."""
-    size = series.elapsed_s.size
-    if size <= _MOST_POINTS:
-        return series.elapsed_s, series.suction_pf
-    stretch = 2 * size // _MOST_POINTS + 1
-    keep = [
-        start + pick(series.suction_pf[start : start + stretch])
-        for start in range(0, size, stretch)
-        for pick in (np.ndarray.argmin, np.ndarray.argmax)
-    ]
-    return series.elapsed_s[keep], series.suction_pf[keep]

@@ -2,7 +2,7 @@
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import erfc
+from scipy.special import erfc, erfcinv
 
 from claywatch_analysis._arrays import Floats
 from claywatch_analysis.stress._ranges import check_ranges
@@ -33,6 +33,11 @@ def step_profile(
 def step_response(depth_m: Floats | float, elapsed_s: Floats, alpha_cm2_per_s: float) -> Floats:
     """The share of a step at the surface that has arrived: none before the step."""
     return np.asarray(erfc(depth_m / _reach_m(elapsed_s, alpha_cm2_per_s)) * (elapsed_s >= 0))
+
+
+def step_depth_m(share: float, elapsed_s: float, alpha_cm2_per_s: float) -> float:
+    """The depth at which a share of a step at the surface has arrived."""
+    return abs(float(erfcinv(share) * _reach_m(np.array(elapsed_s), alpha_cm2_per_s)))
 
 
 def ramp_response_s(depth_m: Floats, elapsed_s: Floats, alpha_cm2_per_s: float) -> Floats:

@@ -131,7 +131,7 @@ def _responses(
 
 @lru_cache(maxsize=16)
 def _priors(sensors: int) -> tuple[Floats, Floats]:
-    """The unknowns' precision before any reading, for each kind of weather, and its inverse's log determinant."""
+    """For each kind of weather, the unknowns' prior precision, and their covariance's log determinant."""
     middles = np.r_[0, (_KNOTS[1:] + _KNOTS[:-1]) / 2]
     lengths = np.r_[np.inf, np.diff(_KNOTS)]
     # A trend that comes and goes averages out over a long piece.
