@@ -5,6 +5,7 @@ from claywatch_analysis.edge._export import write_vtk
 from claywatch_analysis.edge._fit import fit_edge
 from claywatch_analysis.edge._section import Layer, Section
 from claywatch_analysis.edge._section_file import read_section
+from claywatch_analysis.edge._site import EdgeAssessment, assess_edge_site
 from claywatch_analysis.edge._soil import Soil
 from claywatch_analysis.edge._solve import solve_as_reported, solve_section
 from claywatch_analysis.edge._state import EdgeProfile, Peak, SectionGrid, SectionState, SlabStress
@@ -13,6 +14,7 @@ from claywatch_analysis.edge._surface import Season, Step, SurfaceRecord
 __all__ = [
     "BarrierEffect",
     "BarrierSweep",
+    "EdgeAssessment",
     "EdgeProfile",
     "Layer",
     "Peak",
@@ -24,6 +26,7 @@ __all__ = [
     "Soil",
     "Step",
     "SurfaceRecord",
+    "assess_edge_site",
     "barrier_effect",
     "fit_edge",
     "read_section",

@@ -7,13 +7,14 @@ from functools import cache
 
 import numpy as np
 
+from claywatch_analysis._arrays import Floats
 from claywatch_analysis._findings import FitWarning, InputError
 from claywatch_analysis.edge._elasticity import deform
 from claywatch_analysis.edge._places import checked_depths_m, search_depths_m, strengths_kpa, stress_down_kpa
 from claywatch_analysis.edge._section import Section
 from claywatch_analysis.edge._section_file import changed_section
 from claywatch_analysis.edge._soil import Soil
-from claywatch_analysis.edge._solve import checked_elapsed_s, corner_warnings, dry
+from claywatch_analysis.edge._solve import Drying, checked_elapsed_s, corner_warnings, dry
 from claywatch_analysis.edge._surface import Surface
 from claywatch_analysis.ground._profiles import DAY_S
 
@@ -71,6 +72,12 @@ def barrier_effect(
     from_m = float(checked_depths_m(section, assessment_depth_m)[0])
     times_s = surface._design_times_s(checked_elapsed_s(alpha_cm2_per_s, days))
     drying = dry(section, surface, alpha_cm2_per_s, times_s)
+    return worst_effect(section, soil, drying, surface.initial_pf, times_s, from_m)
+
+
+def worst_effect(
+    section: Section, soil: Soil, drying: Drying, zero_stress_pf: float, times_s: Floats, from_m: float
+) -> BarrierEffect:
     # Stress is linear in suction, so solving for each shape gives it on every day.
     ground = deform(section, soil, drying.mesh, drying.shapes)[0]
     depth_m = search_depths_m(section, drying.mesh, from_m)
@@ -84,12 +91,12 @@ def barrier_effect(
     worst = (edge_kpa / strength_kpa if rated else edge_kpa).max(axis=1).argmax()
     return BarrierEffect(
         barrier_m=section.barrier_m,
-        suction_pf=surface.initial_pf + float(edge_pf.max()),
+        suction_pf=zero_stress_pf + float(edge_pf.max()),
         stress_kpa=float(edge_kpa.max()),
-        stress_ratio=float((edge_kpa / strength_kpa).max()) if rated else None,
+        stress_ratio=float((edge_kpa / strength_kpa).max(initial=0)) if rated else None,
         day=round(float(times_s[worst]) / DAY_S, 6),
         far_end_stress_kpa=float(far_kpa.max()),
-        far_end_stress_ratio=float((far_kpa / strength_kpa).max()) if rated else None,
+        far_end_stress_ratio=float((far_kpa / strength_kpa).max(initial=0)) if rated else None,
         warnings=drying.warnings,
     )
 

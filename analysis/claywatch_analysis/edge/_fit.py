@@ -32,7 +32,7 @@ def fit_edge(
     if fit.rmse_pf is None or fit.rmse_pf < 1.2 * noise or not any(one.offset_m for one in series):
         return fit
     # Bulut et al. (2014) count offsets the other way, and so may a user.
-    turned = [replace(one, offset_m=0.0 - (one.offset_m or 0.0)) for one in series]
+    turned = reversed_offsets(series)
     try:
         other = _fit_in(section_holding(turned, section), turned, hold_out)
     except InputError:
@@ -44,6 +44,10 @@ def fit_edge(
         f"{fit.rmse_pf:.2f}), so that is the fit given. Make offsets negative under the pavement."
     )
     return replace(other, warnings=(FitWarning("offsets_reversed", message), *other.warnings))
+
+
+def reversed_offsets(series: Sequence[GroundSeries]) -> list[GroundSeries]:
+    return [replace(one, offset_m=0.0 - (one.offset_m or 0.0)) for one in series]
 
 
 def _fit_in(section: Section, series: Sequence[GroundSeries], hold_out: float) -> ProfileFit:

@@ -35,6 +35,16 @@ class Account:
     details: dict[str, float]
 
 
+@dataclass(frozen=True)
+class Walk:
+    """The surface's likeliest history. `doubt_pf` times its transpose is the covariance of its rises."""
+
+    alpha_cm2_per_s: float
+    surface: SurfaceRecord
+    doubt_pf: Floats
+    cost: float
+
+
 class SurfaceHistories:
     """The competing accounts of one record."""
 
@@ -60,13 +70,13 @@ class SurfaceHistories:
         accounts = self._step(rates_per_s), self._season(rates_per_s), self._walk(rates_per_s)
         return min(accounts, key=lambda account: account.estimate.cost)
 
-    def free(self, alpha_cm2_per_s: float) -> tuple[SurfaceRecord, Estimate]:
+    def free(self, alpha_cm2_per_s: float) -> Walk:
         """The surface under the account that assumes least, and so follows a recent change soonest."""
-        estimate = self._walk(self._rates_per_s(alpha_cm2_per_s)).estimate
-        rises_pf = np.concatenate([[0.0], estimate.coefficients * self._walk_scales()])
-        initial_pf = float(np.clip(estimate.level_pf, 0, 7))
+        estimate, scales = self._walk(self._rates_per_s(alpha_cm2_per_s)).estimate, self._walk_scales()
+        rises_pf = np.concatenate([[0.0], estimate.coefficients * scales])
         surface_pf = np.clip(estimate.level_pf + np.cumsum(rises_pf), 0, 7)
-        return SurfaceRecord(initial_pf, self._walk_s, surface_pf), estimate
+        surface = SurfaceRecord(float(surface_pf[0]), self._walk_s, surface_pf)
+        return Walk(alpha_cm2_per_s, surface, scales[:, None] * estimate.spread, estimate.cost)
 
     def _rates_per_s(self, alpha_cm2_per_s: float) -> Floats:
         return self._rates_per_m2 * alpha_cm2_per_s * M2_PER_CM2

@@ -16,13 +16,17 @@ _RIDGES = np.geomspace(1e-6, 1e3, 46)
 
 @dataclass(frozen=True)
 class Estimate:
-    """`cost` is the weighted sum of squares times a charge for freedom; the lower, the likelier."""
+    """`cost` is the weighted sum of squares times a charge for freedom; the lower, the likelier.
+
+    `spread` times its transpose is the covariance of the coefficients.
+    """
 
     cost: float
     squares: float
     unknowns: float
     level_pf: float
     coefficients: Floats
+    spread: Floats
     fitted_pf: list[Floats]
 
 
@@ -90,6 +94,7 @@ class Regression:
             unknowns=len(groups) + float((1 - _RIDGES[ridge] / damped[model, ridge]).sum()) + bool(charge),
             level_pf=self._mean_pf + float(np.average(levels_pf, weights=totals)),
             coefficients=coefficients,
+            spread=directions[model] * np.sqrt(penalised[model, ridge] / spare / damped[model, ridge]),
             fitted_pf=np.split(self._mean_pf + fitted_pf, self._splits),
         )
 

@@ -28,6 +28,7 @@ class Drying:
     """Suction at some times: `weights_pf` [time, mode] of `shapes` [mode, x, depth], above the initial."""
 
     mesh: Mesh
+    rates_per_m2: Floats
     shapes: Floats
     weights_pf: Floats
     warnings: tuple[FitWarning, ...]
@@ -92,7 +93,7 @@ def dry(
     reach_m = math.sqrt(
         longest_m2 if isinstance(surface, Step) else min(longest_m2, alpha_m2_per_s * YEAR_S / math.pi)
     )
-    return Drying(mesh, modes.shapes, weights_pf, open_ground_warnings(section, reach_m))
+    return Drying(mesh, modes.rates_per_m2, modes.shapes, weights_pf, open_ground_warnings(section, reach_m))
 
 
 def corner_warnings(section: Section) -> tuple[FitWarning, ...]:

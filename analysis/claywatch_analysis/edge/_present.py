@@ -1,0 +1,86 @@
+"""The suction throughout a monitored section, from a few sensors.
+
+Diffusion from the surface's inferred history gives the field its shape. What the sensors read beyond that is
+spread around each, so that the field passes through them even where the model is wrong.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from claywatch_analysis._arrays import Floats
+from claywatch_analysis._records import GroundSeries
+from claywatch_analysis.edge._history import SurfaceHistories, Walk, at_points
+from claywatch_analysis.edge._places import from_centre_m
+from claywatch_analysis.edge._section import Section
+from claywatch_analysis.edge._solve import Drying, dry
+from claywatch_analysis.ground._averaging import averaged_record
+from claywatch_analysis.ground._screening import select, spikes, stuck
+
+# How far a sensor's miss is taken to hold, sideways and down.
+_ACROSS_M, _DOWN_M = 1.0, 0.4
+# Two sensors in one place are then averaged.
+_NUGGET = 0.01
+_TRIAL_ALPHAS_CM2_PER_S = np.geomspace(1e-5, 1e-2, 7)
+
+
+@dataclass(frozen=True)
+class Present:
+    """`walks` has the likeliest alpha first. The arrays give each sensor's place and its miss."""
+
+    walks: tuple[Walk, ...]
+    zero_stress_pf: float
+    x_m: Floats
+    depth_m: Floats
+    misses_pf: Floats
+
+    def drying(self, section: Section) -> Drying:
+        """Suction above that of zero stress, under any barrier."""
+        return self.corrected(_diffused(section, self.walks[0]))
+
+    def corrected(self, diffused: Drying) -> Drying:
+        """With one more shape, which does not decay: the ground's own level, and the sensors' misses."""
+        mesh = diffused.mesh
+        between = self._likeness(self.x_m, self.depth_m) + _NUGGET * np.eye(self.x_m.size)
+        sizes_pf = np.linalg.solve(between, self.misses_pf)
+        rest_pf = self._likeness(mesh.x.nodes_m[:, None], mesh.z.nodes_m) @ sizes_pf
+        rest_pf += self.walks[0].surface.initial_pf - self.zero_stress_pf
+        return replace(
+            diffused,
+            rates_per_m2=np.append(diffused.rates_per_m2, 0.0),
+            shapes=np.concatenate([diffused.shapes, rest_pf[None]]),
+            weights_pf=np.column_stack([diffused.weights_pf, [1.0]]),
+        )
+
+    def _likeness(self, x_m: Floats, depth_m: Floats) -> Floats:
+        apart = np.hypot(
+            (x_m[..., None] - self.x_m) / _ACROSS_M, (depth_m[..., None] - self.depth_m) / _DOWN_M
+        )
+        return np.asarray(np.exp(-apart))
+
+
+def infer_present(
+    section: Section,
+    series: Sequence[GroundSeries],
+    latest_pf: Floats,
+    alphas_cm2_per_s: Sequence[float],
+    zero_stress_pf: float,
+) -> tuple[Present, Drying]:
+    """From each sensor's record and latest value, as matric suction. With no alpha, a wide range is tried."""
+    sound = [select(one, ~(spikes(one.suction_pf) | stuck(one))) for one in series]
+    histories = SurfaceHistories(averaged_record(sound), section)
+    walks = [histories.free(alpha) for alpha in alphas_cm2_per_s or _TRIAL_ALPHAS_CM2_PER_S]
+    if not alphas_cm2_per_s:
+        walks.sort(key=lambda walk: walk.cost)
+    diffused = _diffused(section, walks[0])
+    x_m = from_centre_m(section, [one.offset_m or 0.0 for one in series])
+    depth_m = np.array([one.depth_m for one in series], float)
+    risen_pf = at_points(diffused.mesh, diffused.last_pf[None], x_m, depth_m)[:, 0]
+    misses_pf = latest_pf - walks[0].surface.initial_pf - risen_pf
+    present = Present(tuple(walks), zero_stress_pf, x_m, depth_m, misses_pf)
+    return present, present.corrected(diffused)
+
+
+def _diffused(section: Section, walk: Walk) -> Drying:
+    return dry(section, walk.surface, walk.alpha_cm2_per_s, np.array([np.ptp(walk.surface.time_s)]))
