@@ -25,6 +25,8 @@ def classify_aashto(sample: SoilSample, *, index_1945: bool = False) -> AashtoGr
     The group is found from whole numbers and the index from the results as given, as soil surveys do.
     `index_1945` chooses the Highway Research Board's first index, which runs from 0 to 20.
     """
+    if sample.peat:
+        return AashtoGroup("A-8", None)
     liquid, index, fines = sample.liquid_limit, sample.plasticity_index, sample.passing_200
     if index is None:
         return AashtoGroup(None, None, (LIMITS_TEST, *(["the No. 200 sieve"] if fines is None else [])))

@@ -33,8 +33,8 @@ _MCKEEN_LINES = {
 
 _BEYOND_THE_FIT = FitWarning(
     "gamma_h_outside_range",
-    "The soil lies outside the Oklahoma soils behind the gamma_h fit (LL 12 to 64, PI 2 to 41, activity up to "
-    "0.77), so the fit is held at their edge. For a more plastic clay that is too low: measure COLE.",
+    "The soil lies outside the Oklahoma soils behind the gamma_h fit (LL 12 to 64, PI 2 to 41, activity up "
+    "to 0.77), so the fit is held at their edge. For a more plastic clay that is too low: measure COLE.",
 )
 
 
@@ -49,8 +49,8 @@ def estimate_gamma_h(sample: SoilSample) -> Estimate:
     if sample.plasticity_index == 0:
         raise InputError("gamma_h cannot be estimated for a non-plastic soil. Measure it, or COLE.")
     raise InputError(
-        "gamma_h cannot be estimated without the liquid and plastic limits, or COLE. Give either; the percent "
-        "passing No. 200 and the percent under 2 microns (hydrometer) improve it."
+        "gamma_h cannot be estimated without the liquid and plastic limits, or COLE. Give either; the "
+        "percent passing No. 200 and the percent under 2 microns (hydrometer) improve it."
     )
 
 
@@ -80,7 +80,7 @@ def gamma_h_by_method(sample: SoilSample) -> dict[str, Estimate]:
 
 
 def whole_soil_clay_pct(sample: SoilSample) -> float | None:
-    """Percent of the whole soil under 2 microns. With no coarse sieve, the soil is taken to have no gravel."""
+    """Percent of the whole soil under 2 microns. With no coarse sieve, it is taken to have no gravel."""
     if sample.clay_pct is not None or sample.usda_clay is None:
         return sample.clay_pct
     return sample.usda_clay * sample.passing_bounds(2.0)[1] / 100

@@ -46,7 +46,7 @@ def check_order(points: Iterable[Point]) -> None:
 
 @dataclass(frozen=True, slots=True, init=False)
 class Gradation:
-    """Percent passing against size, finest first. It is read on a logarithmic scale and never extrapolated."""
+    """Percent passing against size, finest first. It is read on a log scale, and never extrapolated."""
 
     sizes_mm: tuple[float, ...]
     passing_pct: tuple[float, ...]
@@ -79,7 +79,7 @@ class Gradation:
         return cls((size for size, _ in sieves), (round(100 * mass / total_g, 9) for mass in finer_g))
 
     def passing_at(self, size_mm: float, widest_gap: float = WIDEST_GAP) -> float | None:
-        """Percent finer than a size, or None where the points around it differ by more than `widest_gap` times."""
+        """Percent finer than a size, or None where the points around it are `widest_gap` times apart."""
         sizes, passing = self.sizes_mm, self.passing_pct
         above = bisect_left(sizes, size_mm)
         if 0 < above < len(sizes) and sizes[above] / sizes[above - 1] <= widest_gap:

@@ -7,7 +7,12 @@ from claywatch_analysis.soil._sample import SoilSample
 _OUTSIDE = FitWarning(
     "harris_outside_range",
     "The limits lie outside Harris's soils (LL 17 to 111, PI 1 to 80), so compaction and friction angle are "
-    "extrapolated, or left out. Run the tests.",
+    "extrapolated. Run the tests.",
+)
+_COARSE = FitWarning(
+    "harris_coarse_soil",
+    "Harris's equations see only the limits, and this soil has under 35% fines. Run the compaction and "
+    "shear tests.",
 )
 # Beyond this the straight lines give densities that no compacted soil has.
 _HIGHEST_LIQUID_LIMIT = 150
@@ -19,9 +24,11 @@ def harris_estimates(sample: SoilSample) -> dict[str, Estimate]:
     All need a plastic soil's limits. Cohesion correlates only in soils whose `origin` is glacial.
     """
     liquid, index = sample.liquid_limit, sample.plasticity_index
-    if not liquid or not index or liquid > _HIGHEST_LIQUID_LIMIT:
+    if not liquid or not index or liquid > _HIGHEST_LIQUID_LIMIT or sample.peat:
         return {}
-    warnings = () if 17 <= liquid <= 111 and 1 <= index <= 80 else (_OUTSIDE,)
+    warnings: tuple[FitWarning, ...] = () if 17 <= liquid <= 111 and 1 <= index <= 80 else (_OUTSIDE,)
+    if sample.passing_200 is not None and sample.passing_200 < 35:
+        warnings += (_COARSE,)
     optimum_pct = 6.228 + 0.341 * liquid - 0.1062 * index
     density_pcf = 128.4 - 0.58 * liquid + 0.13 * index
     found = {
@@ -33,8 +40,9 @@ def harris_estimates(sample: SoilSample) -> dict[str, Estimate]:
         ),
     }
     if index <= 80:
-        # Harris's water content is that of specimens compacted near the optimum, not the ground's.
-        angle_deg = 34.5 - 0.37 * index + 0.04 * optimum_pct
+        # Harris's specimens lay near the optimum, which stands in for a water content unlike theirs.
+        water_pct = sample.water_content_pct or 0.0
+        angle_deg = 34.5 - 0.37 * index + 0.04 * (water_pct if 6 <= water_pct <= 39 else optimum_pct)
         found["friction_angle_deg"] = additive(
             angle_deg, 4.2, "Harris (1969), equation 31", "standard error 4.2 degrees", warnings
         )

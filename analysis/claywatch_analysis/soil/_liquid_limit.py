@@ -11,7 +11,7 @@ from claywatch_analysis.soil._estimate import Estimate, multiplicative, require_
 
 @dataclass(frozen=True, slots=True)
 class FlowExponent:
-    """The b of LL = w (N / 25)^b, its standard deviation between soils, and the blows that it may be used for."""
+    """The b of LL = w (N / 25)^b, its standard deviation between soils, and the blows that it serves."""
 
     value: float
     deviation: float = 0.037

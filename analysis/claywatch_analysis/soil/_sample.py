@@ -42,6 +42,7 @@ _RANGES: dict[str, tuple[float, float, str]] = {
     "latitude": (-90, 90, "Give it in decimal degrees."),
     "longitude": (-180, 180, "Give it in decimal degrees, west negative."),
 }
+NUMERIC_FIELDS = frozenset(_RANGES)
 
 
 class ImpossibleResultError(InputError):
@@ -104,7 +105,7 @@ class SoilSample:
                 try:
                     require_between(name, value, low, high, mend)
                 except InputError as error:
-                    raise ImpossibleResultError(str(error), same_test(name)) from None
+                    raise ImpossibleResultError(str(error), _same_test(name)) from None
         if self.mineral and self.mineral not in MINERALS:
             message = f'the mineral "{self.mineral}" is unknown. Give one of {", ".join(MINERALS)}.'
             raise ImpossibleResultError(message, ("mineral",))
@@ -126,6 +127,10 @@ class SoilSample:
             min((percent for size, percent in points if size >= size_mm), default=100.0),
         )
 
+    def value_of(self, name: str) -> float | None:
+        """A numeric field, or one of `measured`."""
+        return getattr(self, name) if name in NUMERIC_FIELDS else self.measured.get(name)
+
     def known_points(self) -> list[Point]:
         """Every size [mm] whose percent passing is known, finest first, with cobbles left out."""
         named = (
@@ -140,6 +145,11 @@ class SoilSample:
             return points
         curve = self.gradation.without_cobbles()
         return sorted({*points, *zip(curve.sizes_mm, curve.passing_pct, strict=True)})
+
+    def curve(self) -> Gradation | None:
+        """The grain-size curve, from whatever sieves are known."""
+        points = self.known_points()
+        return self.gradation or (Gradation(*zip(*points, strict=True)) if points else None)
 
     def _fill(self, name: str, value: float | None) -> None:
         if getattr(self, name) is None and value is not None:
@@ -246,13 +256,23 @@ def _fault_in_limits(liquid: float | None, plastic: float | None, index: float |
     return None
 
 
-def same_test(name: str) -> tuple[str, ...]:
+def _same_test(name: str) -> tuple[str, ...]:
     """The fields that come from the same laboratory test as this one."""
     return next((test for test in (LIMITS, SIEVES, _SIZES, _FRACTIONS) if name in test), (name,))
 
 
+def mark_non_plastic(results: dict[str, Any], faults: list[str]) -> None:
+    """Record that one of the limits read NP, unless the others say that the soil is plastic."""
+    liquid, plastic, index = (results.get(name) for name in LIMITS[:3])
+    if index or (liquid and plastic and liquid > plastic):
+        faults.append("one limit says NP, but the others are those of a plastic soil. Correct them.")
+        results.update(dict.fromkeys(LIMITS))
+    else:
+        results.update(plastic_limit=None, plasticity_index=0.0)
+
+
 def salvage(name: str, place: str, results: dict[str, Any], faults: list[str]) -> SoilSample:
-    """A sample with each impossible test left out and named in its `errors`, after the reader's own `faults`."""
+    """A sample with each impossible test left out and named in its `errors`, after the reader's `faults`."""
     while True:
         errors = tuple(f"{place} (sample {name}): {fault}" for fault in faults)
         try:

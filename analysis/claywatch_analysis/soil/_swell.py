@@ -16,7 +16,7 @@ _IN_PF = "Give it in pF."
 
 
 def cole_from_lengths(moist_length_mm: float, dry_length_mm: float) -> float:
-    """The coefficient of linear extensibility, a fraction, from a length at 33 kPa and the same length dry."""
+    """The coefficient of linear extensibility, a fraction, from a length at 33 kPa and when dry."""
     require_between("The dry length", dry_length_mm, 1, 1000, "Give it in mm.")
     require_between(
         "The moist length",

@@ -57,7 +57,7 @@ def _group(sample: SoilSample, fines_pct: float, gravel_pct: float) -> UscsGroup
     return _coarse_grained(sample, fines_pct, sand_pct, gravel_pct)
 
 
-def _chart_symbol(sample: SoilSample) -> str | None:
+def chart_symbol(sample: SoilSample) -> str | None:
     """Where the fines fall on the plasticity chart."""
     liquid, index = sample.liquid_limit, sample.plasticity_index
     if index is None or liquid is None:
@@ -76,7 +76,7 @@ def _is_organic(sample: SoilSample) -> bool:
 
 
 def _fine_grained(sample: SoilSample, sand_pct: float, gravel_pct: float) -> UscsGroup:
-    symbol = _chart_symbol(sample)
+    symbol = chart_symbol(sample)
     if symbol is None:
         return UscsGroup(None, None, (LIMITS_TEST,))
     name = _FINE_NAMES[symbol]
@@ -98,7 +98,7 @@ def _coarse_grained(sample: SoilSample, fines_pct: float, sand_pct: float, grave
     letter, noun, other = ("G", "gravel", "sand") if gravel_pct > sand_pct else ("S", "sand", "gravel")
     # Under a plasticity index of 4 the fines are silt, whatever their liquid limit.
     barely_plastic = sample.plasticity_index is not None and sample.plasticity_index < 4
-    fines = "ML" if barely_plastic else _chart_symbol(sample)
+    fines = "ML" if barely_plastic else chart_symbol(sample)
     well_graded = _is_well_graded(sample, 4 if letter == "G" else 6) if fines_pct <= 12 else False
     needs = ((LIMITS_TEST, fines is None and fines_pct >= 5), (_GRADING_TEST, well_graded is None))
     if missing := tuple(test for test, needed in needs if needed):

@@ -1,0 +1,1 @@
+"""Soil test results as laboratories and surveys save them."""
