@@ -22,6 +22,11 @@ _MOST_WIDTHS = 200
 _DEFAULT_WIDTHS = 10
 # The rest of the verge stays open, because a barrier that covers it all would stop drying by definition.
 _MOST_OF_THE_VERGE = 0.75
+_FREE_SIDES = FitWarning(
+    "free_sides",
+    "Free sides let the verge shrink inward, as beside a ditch or on an embankment, which eases the tension. "
+    "Level ground holds it back and may need a wider barrier: check with fixed sides.",
+)
 
 
 @dataclass(frozen=True)
@@ -141,6 +146,7 @@ def sweep_barrier(
         *(narrowest or effects[-1]).warnings,
         *corner_warnings(section),
         *_verdict_warnings(effects[-1], narrowest, limit),
+        *((_FREE_SIDES,) if narrowest and section.sides == "free" else ()),
     )
     return BarrierSweep(effects, limit, assessment_depth_m, narrowest, warnings)
 

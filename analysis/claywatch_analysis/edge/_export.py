@@ -1,6 +1,8 @@
 """Write a solved section for a spreadsheet or for ParaView."""
 
+from collections.abc import Mapping, Sequence
 from pathlib import Path
+from typing import Literal
 
 import numpy as np
 
@@ -15,8 +17,16 @@ def write_grid_table(grid: SectionGrid, path: Path) -> None:
     """One row for each point, as CSV or, by the file's ending, xlsx."""
     columns = [*np.meshgrid(grid.offset_m, grid.depth_m), *(getattr(grid, name) for name in _FIELDS)]
     rows = np.column_stack([column.ravel() for column in columns]).round(6) + 0.0
-    kind = path.suffix.lower()
-    write_table(path, ("offset_m", "depth_m", *_FIELDS), rows.tolist(), "xlsx" if kind == ".xlsx" else "csv")
+    write_table(path, ("offset_m", "depth_m", *_FIELDS), (row.tolist() for row in rows), _kind(path))
+
+
+def write_rows(rows: Sequence[Mapping[str, float | None]], path: Path) -> None:
+    cells = ([value and round(value, 6) + 0.0 for value in row.values()] for row in rows)
+    write_table(path, list(rows[0]), cells, _kind(path))
+
+
+def _kind(path: Path) -> Literal["csv", "xlsx"]:
+    return "xlsx" if path.suffix.lower() == ".xlsx" else "csv"
 
 
 def write_vtk(grid: SectionGrid, path: str | Path) -> None:

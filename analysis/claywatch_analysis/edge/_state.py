@@ -14,6 +14,7 @@ from claywatch_analysis.edge._places import (
     checked_depths_m,
     from_centre_m,
     search_depths_m,
+    strengths_kpa,
     stress_down_kpa,
 )
 from claywatch_analysis.edge._section import Section
@@ -63,7 +64,7 @@ class Peak:
 
 
 class SectionState:
-    """Suction, stress and movement throughout the section. `solve_section` and `assess_site` make one."""
+    """Suction, stress and movement in the section. `solve_section` and `assess_edge_site` make one."""
 
     def __init__(
         self,
@@ -118,6 +119,13 @@ class SectionState:
             stress_kpa[np.hypot(grid.depth_m[:, None], grid.offset_m) < CORNER_CLEARANCE_M] = -np.inf
         row, column = np.unravel_index(stress_kpa.argmax(), stress_kpa.shape)
         return Peak(float(stress_kpa[row, column]), float(grid.offset_m[column]), float(grid.depth_m[row]))
+
+    def stress_ratio(self) -> float | None:
+        """The largest tension over strength down from the edge. None for a soil with no strength given."""
+        if self.soil.strength_kpa is None:
+            return None
+        line = self.profile(search_depths_m(self.section, self._mesh))
+        return float((line.stress_kpa / strengths_kpa(self.section, self.soil, line.depth_m)).max(initial=0))
 
     def moisture_distance_m(self) -> float:
         """The edge moisture variation distance: how far in suction has changed by over 0.1 pF."""

@@ -1,7 +1,9 @@
 """Matplotlib figures of each analysis."""
 
+from claywatch_analysis.figures._barrier import barrier_figure
 from claywatch_analysis.figures._canvas import save_figure
+from claywatch_analysis.figures._edge import edge_figure
 from claywatch_analysis.figures._ground import ground_figure
 from claywatch_analysis.figures._profile import profile_figure
 
-__all__ = ["ground_figure", "profile_figure", "save_figure"]
+__all__ = ["barrier_figure", "edge_figure", "ground_figure", "profile_figure", "save_figure"]

@@ -24,6 +24,7 @@ _KNOTS = np.r_[0:20:2, np.geomspace(20, 150, 14), np.geomspace(220, 1500, 5)]
 # Sheltered ground is calm and open ground wild. The record chooses the likeliest pair of these.
 _WANDERS_PF_PER_ROOT_DAY = (0.004, 0.015, 0.045, 0.15)
 _TRENDS_PF_PER_DAY = (0.004, 0.015)
+_WEATHERS = tuple(product(_TRENDS_PF_PER_DAY, _WANDERS_PF_PER_ROOT_DAY))
 _TREND_LASTS_DAYS = 45.0
 _OFFSET_PF = 0.1
 # What the model may miss in a day's suction. It must follow the shallowest sensor, which gives the alert.
@@ -97,11 +98,14 @@ def project(
     squares = (weights * (measured_pf - level_pf - past @ values) ** 2)[:14]
     misfit = float(np.sqrt(squares.sum() / max(np.count_nonzero(weights[:14]), 1)))
     pieces = _KNOTS.size
-    doubt_pf = np.linalg.norm(ahead.reshape(-1, pieces) @ spread[:pieces, :pieces], axis=1)
+    parts_pf = ahead @ spread[:pieces, :pieces]
+    variance = np.einsum("...i,...i", parts_pf, parts_pf)
+    # A surface that keeps drying also keeps wandering, and each step that it takes spreads down in turn.
+    days_apart = np.diff(DAYS_AHEAD)[:, None]
+    arrived = np.diff(ahead[1, :, :, 0], axis=0) / days_apart
+    variance[1, 1:] += _WEATHERS[best][1] ** 2 * np.cumsum(arrived**2 * days_apart, axis=0)
     now_pf = level_pf + values[pieces] + present @ values[:pieces]
-    return Projection(
-        now_pf, ahead @ values[:pieces], doubt_pf.reshape(ahead.shape[:-1]), float(values[0]), misfit
-    )
+    return Projection(now_pf, ahead @ values[:pieces], np.sqrt(variance), float(values[0]), misfit)
 
 
 @lru_cache(maxsize=16)
@@ -137,10 +141,7 @@ def _priors(sensors: int) -> tuple[Floats, Floats]:
     # A trend that comes and goes averages out over a long piece.
     shares = 1 / np.sqrt(1 + np.r_[0, lengths[1:]] / _TREND_LASTS_DAYS)
     trends = np.outer(shares, shares) * np.exp(-np.abs(middles[:, None] - middles) / _TREND_LASTS_DAYS)
-    slopes = [
-        trend**2 * trends + np.diag(wander**2 / lengths)
-        for trend, wander in product(_TRENDS_PF_PER_DAY, _WANDERS_PF_PER_ROOT_DAY)
-    ]
+    slopes = [trend**2 * trends + np.diag(wander**2 / lengths) for trend, wander in _WEATHERS]
     sizes = np.diag(np.r_[np.zeros(_KNOTS.size), 9.0, np.full(sensors - 1, _OFFSET_PF**2)])
     covariances = sizes + np.array([np.pad(one, (0, sensors)) for one in slopes])
     return np.linalg.inv(covariances), np.linalg.slogdet(covariances).logabsdet

@@ -26,12 +26,12 @@ def test_the_narrowest_barrier_passes_and_a_centimetre_less_fails():
     assert sweep.narrowest.far_end_stress_kpa == approx(
         solved(barrier_m=width_m).profile([0], width_m).stress_kpa[0]
     )
-    assert codes(sweep) == ["far_end_cracks"]
+    assert codes(sweep) == ["far_end_cracks", "free_sides"]
 
 
 @pytest.mark.parametrize(
     ("strength_kpa", "width_m", "warnings"),
-    [(1000, 0, []), (1, None, ["no_width_suffices"]), (None, None, ["no_strength"])],
+    [(1000, 0, ["free_sides"]), (1, None, ["no_width_suffices"]), (None, None, ["no_strength"])],
 )
 def test_a_sweep_with_no_crossing_says_why(strength_kpa, width_m, warnings):
     sweep = sweep_barrier(Section(), replace(SOIL, strength_kpa=strength_kpa), STEP, **WHEN, widths_m=[0.5])
