@@ -4,8 +4,9 @@ import re
 from collections.abc import Iterator
 from itertools import dropwhile
 
-from claywatch_analysis.readers._cells import Record, is_value
-from claywatch_analysis.readers._header import Grid, Header, is_units_row
+from claywatch_analysis.readers._cells import CUT, Record, is_value
+from claywatch_analysis.readers._dates import has_date
+from claywatch_analysis.readers._header import Grid, Header, first_records, is_units_row, name_key
 from claywatch_analysis.readers._units import unit_name
 
 _LONGEST_FOOTER = 50
@@ -14,7 +15,8 @@ _FOOTER_LABEL = re.compile(
     r"|end( of .*)?|eof|notes?|\d+ (rows?|records?)\b.*)\W*",
     re.IGNORECASE,
 )
-_COMMENT = re.compile(r"(#|//)(\s|$|#)")
+_SPLIT_NUMBER = re.compile(r"-?\d+,\d+,*")
+_COMMENT = re.compile(r"(#|//)(\s|$|#)|```")
 
 
 class Body:
@@ -25,7 +27,7 @@ class Body:
         self._header = header
         self._notes = notes
         self._labels = labels
-        self._places = {name.casefold(): index for index, name in enumerate(header.names) if name}
+        self._places = {name_key(name): index for index, name in enumerate(header.names) if name}
         self._first = min(self._places.values(), default=0)
         self._repeats = [self._filled(cells) for line, cells in header.rows if line != header.line]
         self._is_toa5 = header.is_toa5
@@ -46,10 +48,17 @@ class Body:
         width, first = len(self._header.names), self._first
         held: list[Record] = []
         usual = True
+        # Under a last column with no heading, a cell needs a closer look.
+        last_is_named = bool(self._header.names[-1])
         for line, cells in dropwhile(
             lambda each: each[0] <= last_header_line, self._grid.records(tracked=tracked)
         ):
-            if usual and len(cells) == width and cells[first][:1].isdigit() and cells[-1]:
+            if (
+                usual
+                and len(cells) == width
+                and cells[first][:1].isdigit()
+                and (last_is_named or not cells[-1])
+            ):
                 yield line, cells, ""
                 continue
             filled = self._filled(cells)
@@ -73,7 +82,7 @@ class Body:
         below_header, self._below_header = self._below_header, 0
         if is_value(filled[0]):
             return False
-        if sum(cell.casefold() in self._places for cell in filled) >= max(
+        if sum(name_key(cell) in self._places for cell in filled) >= max(
             2, min(len(filled), len(self._places)) / 2
         ):
             self._follow_header(line, cells)
@@ -91,11 +100,11 @@ class Body:
         )
 
     def _follow_header(self, line: int, names: list[str]) -> None:
-        places = {name.casefold(): index for index, name in enumerate(names) if name}
-        order = [places.get(name.casefold()) for name in self._header.names]
+        places = {name_key(name): index for index, name in enumerate(names) if name}
+        order = [places.get(name_key(name)) for name in self._header.names]
         self._names, self._below_header, self._fault = names, 1, ""
         self._order = None if places == self._places else order
-        if new := [name for name in names if name and name.casefold() not in self._places]:
+        if new := [name for name in names if name and name_key(name) not in self._places]:
             self._notes.append(
                 f"The header on line {line} adds {', '.join(new[:12])}, which the first header lacks. "
                 "To read that too, split the file there."
@@ -115,16 +124,28 @@ class Body:
     @staticmethod
     def _could_be_footer(cells: list[str], filled: list[str]) -> bool:
         is_sentence = len(filled[0].split()) > 2 and filled[0][0].isalpha() and not any(map(is_value, filled))
-        return _FOOTER_LABEL.fullmatch(filled[0][:100]) is not None or (is_sentence and len(filled) < 3)
+        is_summary = _FOOTER_LABEL.fullmatch(filled[0][:100]) is not None and not any(map(has_date, filled))
+        return is_summary or (is_sentence and len(filled) < 3)
+
+    def _is_ragged(self) -> bool:
+        """Whether whoever wrote the file leaves empty cells off the end of a row."""
+        rows = [cells for line, cells in first_records(self._grid) if self._header.line < line]
+        return any(len(cells) < len(self._filled(self._names)) and is_value(cells[0]) for cells in rows[:-1])
 
     def _fitted(self, line: int, cells: list[str]) -> tuple[int, list[str], str]:
         fault, width = self._fault, len(self._names)
         named = max(index for index, name in enumerate(self._names) if name or not index) + 1
-        if self._grid.separator and len(cells) > width and any(cells[named:]):
+        is_split_number = self._grid.separator == "," and _SPLIT_NUMBER.fullmatch(
+            ",".join(cells[named - 1 :])
+        )
+        must_be_whole = self._is_toa5 or (line == self._grid.unended_line and not self._is_ragged())
+        if cells == [CUT]:
+            fault = "the row is broken off or garbled, as after a power cut. Remove it."
+        elif self._grid.separator and ((len(cells) > width and any(cells[named:])) or is_split_number):
             fault = (
                 f"the row has {len(cells)} cells, but the header has {named}. "
                 "Put quotes around any cell that holds the separator, such as a number with a decimal comma."
             )
-        elif self._grid.separator and self._is_toa5 and len(cells) < named:
+        elif self._grid.separator and must_be_whole and len(cells) < named:
             fault = f"the row is cut short, with {len(cells)} of {named} cells. Complete it or remove it."
         return line, self._in_first_order(cells), fault

@@ -6,11 +6,12 @@ Record = tuple[int, list[str]]
 """A line's number, from 1, and its cells without the spaces around them."""
 
 MISSING = frozenset(
-    {"", "nan", "-nan", "na", "n/a", "n.a.", "#n/a", "null", "none", "-", "--", "---", "\u2013", "\u2014"}
+    {"", "nan", "-nan", "na", "<na>", "nat", "n/a", "n.a.", "null", "none", "#n/a", "#nv", "#n/d", "#n/b"}
+    | {"-", "--", "---", "\u2013", "\u2014"}
 )
 
 CUT = "\0"
-"""Ends a line that a power cut broke off."""
+"""The one cell of a line that a power cut broke off, or that is only noise."""
 
 _VALUE = re.compile(
     r"[-+\u2212]?(?:\d[\d.'\s]*(?:,\d+)?|[.,]\d+|\d{1,3}(?:,\d{3})+(?:\.\d+)?)(?:[eE][-+]?\d+)?%?"
@@ -21,6 +22,12 @@ _FORMULA = re.compile(r"'*\s*[-=+@\uff1d\uff0b\uff0d\uff20]")
 
 class Numeral(str):
     """The text of a workbook's number cell, whose point is a decimal point in every country."""
+
+    __slots__ = ()
+
+
+class Formula(str):
+    """The text of a workbook's formula whose result was never saved."""
 
     __slots__ = ()
 

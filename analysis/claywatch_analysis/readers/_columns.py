@@ -4,16 +4,28 @@ import re
 import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from fnmatch import fnmatchcase
 
 from claywatch_analysis._findings import InputError
 from claywatch_analysis.readers._cells import unescaped
 from claywatch_analysis.readers._options import ReadOptions
-from claywatch_analysis.readers._units import METRES_PER_UNIT, PRESSURE_UNITS, known_unit, unit_name
+from claywatch_analysis.readers._units import (
+    METRES_PER_UNIT,
+    PRESSURE_UNITS,
+    SECONDS_PER_UNIT,
+    known_unit,
+    unit_name,
+)
 
 _BRACKETS = re.compile(r"[(\[]([^()\[\]]{1,40})[)\]]")
 _WORDS = re.compile(r"[^\W_]+|%")
 _CAMEL_HUMP = re.compile(r"(?<=[a-z]{2})(?=[A-Z])")
 _LONGEST_HEADING = 300
+_DEGREES = re.compile(r"\u00b0\s?([CF])\b")
+_LOGARITHM = re.compile(r"(?<![a-z])(log(10)?|lg)(?![a-z0-9])")
+_SCALE = re.compile(
+    r"(?<![a-z])(ln|sqrt|per|[x*] ?10+)(?![a-z0-9])|[\u221a\u00d7^]|(pa|pf|bar) ?/|[(\[]10+3? ?[kmh]pa"
+)
 
 
 @dataclass(frozen=True)
@@ -78,17 +90,45 @@ def parse_heading(index: int, heading: str, unit_cell: str = "") -> Column:
         words = _words(text)
     else:
         unit = last_word_unit
-    return Column(index, name, "_".join(words) or unit, unit)
+    key = "_".join(words) or unit
+    if (degrees := _DEGREES.search(text)) and not known_unit(unit):
+        unit = degrees[1].lower()
+    stated = known_unit(known[-1][1]) if known else last_word_unit
+    return Column(index, name, key, _true_unit(text.casefold(), unit, stated))
+
+
+def _true_unit(heading: str, unit: str, stated: str) -> str:
+    """The unit, or an unknown one for "log kPa", "kPa x 100" or a units row that contradicts its heading."""
+    for family in (PRESSURE_UNITS, SECONDS_PER_UNIT):
+        if unit in family and stated in family and unit != stated and stated != "min":
+            return f"{stated}_or_{unit}"
+    if unit not in (*PRESSURE_UNITS, *SECONDS_PER_UNIT, "cm"):
+        return unit
+    if _LOGARITHM.search(heading) and unit != "pf":
+        return "pf" if unit == "cm" and "depth" not in heading else f"log_{unit}"
+    return f"scaled_{unit}" if _SCALE.search(heading) and unit != "cm" else unit
+
+
+def without_letters_as_units(columns: list[Column]) -> list[Column]:
+    """Beside "probe_a", the last letter of "probe_c" is a sensor's, not degrees Celsius."""
+    stems = {column.key[:-2] for column in columns if column.key.endswith(("_a", "_b"))}
+    return [
+        replace(each, key=f"{each.key}_{each.unit}", unit="")
+        if each.key in stems and len(each.unit) == 1 and each.name.lower().endswith(each.unit)
+        else each
+        for each in columns
+    ]
 
 
 def columns_named(columns: Iterable[Column], name: str) -> list[Column]:
-    """The columns that a user's option means: by exact name, else loosely, else by `*`."""
+    """The columns that a user's option means: by `*`, by exact name, loosely, or as `#3` for the third."""
     columns = list(columns)
     if "*" in name:
-        pattern = re.compile(".*".join(map(re.escape, re.split(r"\*+", name))), re.IGNORECASE)
-        return [column for column in columns if pattern.fullmatch(column.name)]
+        pattern = re.sub(r"[\[?]", r"[\g<0>]", name.casefold())
+        return [column for column in columns if fnmatchcase(column.name.casefold(), pattern)]
     exact = [column for column in columns if column.name.casefold() == name.casefold()]
-    return exact or [column for column in columns if column.is_called(name)]
+    placed = [column for column in columns if name == f"#{column.index + 1}"]
+    return exact or placed or [column for column in columns if column.is_called(name)]
 
 
 def listed(columns: Sequence[Column], most: int = 12) -> str:

@@ -34,6 +34,7 @@ _CLOCK = re.compile(
     re.IGNORECASE,
 )
 _DOTTED_CLOCK = re.compile(r"(?<=\d{4} )(\d\d?)[.h](\d\d)(?:\.(\d\d))?$")
+_PLAIN_CLOCK = re.compile(r"\d\d?:\d\d(?::\d\d)?(?: [AP]M)?")
 _NUMBER = re.compile(r"\d{1,13}(?:[.,]\d+)?")
 _COMPACT = re.compile(r"((?:19|20)\d\d)(\d\d)(\d\d)(?:[T _]?(\d\d)(\d\d)(\d\d)?(Z|[-+]\d{4})?)?")
 _SPREADSHEET_EPOCH = datetime.combine(date(1899, 12, 30), time())
@@ -123,7 +124,7 @@ def time_of_day(text: str) -> tuple[timedelta, tzinfo | None]:
     """A cell that holds only a time: `13:05`, `1:05 pm`, `1305`, or a spreadsheet's share of a day."""
     if re.fullmatch(r"0[.,]\d+", text):
         return timedelta(seconds=round(float(text.replace(",", ".")) * 86400)), None
-    if re.fullmatch(r"\d{3,4}|0", text):
+    if re.fullmatch(r"\d{3,4}|0|[1-5]?[05]", text):
         text = f"{text:0>4}"[:2] + ":" + f"{text:0>4}"[2:]
     rest, since_midnight, zone = _split(text)
     # A workbook may put a time on its day zero.
@@ -150,6 +151,7 @@ class Dates:
         self._rescan = rescan
         self._notes = notes
         self._settled: dict[int, str] = {}
+        self._last_day = ("", -1, _SPREADSHEET_EPOCH)
         self.order = order
         self.usual_order = ""
         """That of the file's format, for dates that settle nothing."""
@@ -162,10 +164,17 @@ class Dates:
                 moment = datetime.fromisoformat(text)
             except ValueError:
                 pass
-        moment = moment or self._parse_spelled(text[:80], column, line)
+        moment = moment or self._parse_again(text, column) or self._parse_spelled(text[:80], column, line)
         if moment.year not in _YEARS:
             raise ValueError(text)
         return moment
+
+    def _parse_again(self, text: str, column: Column) -> datetime | None:
+        """The quick way for a time on the same day as the last."""
+        date_text, _, clock = text.partition(" ")
+        if (date_text, column.index) != self._last_day[:2] or not _PLAIN_CLOCK.fullmatch(clock):
+            return None
+        return self._last_day[2] + time_of_day(clock)[0]
 
     def _parse_spelled(self, text: str, column: Column, line: int) -> datetime:
         if compact := _COMPACT.fullmatch(text):
@@ -181,6 +190,7 @@ class Dates:
             )
         if not day or day.year not in _YEARS:
             raise ValueError(text)
+        self._last_day = (date_text.strip(), column.index, datetime.combine(day, time()))
         return datetime.combine(day, time(), zone) + since_midnight
 
     def _distinct_dates(self, column: Column) -> Iterator[dict[str, date]]:

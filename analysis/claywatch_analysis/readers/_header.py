@@ -2,13 +2,14 @@
 
 import re
 from collections.abc import Collection, Iterator
-from dataclasses import dataclass, field
-from itertools import islice, zip_longest
+from dataclasses import dataclass, field, replace
+from itertools import islice, takewhile, zip_longest
 from typing import Protocol
 
 from claywatch_analysis._findings import InputError
 from claywatch_analysis.readers._cells import MISSING, Record, is_value
-from claywatch_analysis.readers._columns import Column, parse_heading
+from claywatch_analysis.readers._columns import Column, parse_heading, without_letters_as_units
+from claywatch_analysis.readers._dates import has_date
 from claywatch_analysis.readers._options import ReadOptions
 from claywatch_analysis.readers._source import Source
 from claywatch_analysis.readers._text import TextFile
@@ -51,11 +52,17 @@ class Header:
 
     def columns(self) -> list[Column]:
         pairs = zip_longest(self.names, self.units[: len(self.names)], fillvalue="")
-        return [parse_heading(index, name, unit) for index, (name, unit) in enumerate(pairs) if name]
+        return without_letters_as_units(
+            [parse_heading(index, name, unit) for index, (name, unit) in enumerate(pairs) if name]
+        )
 
 
 def _starts_toa5(cells: list[str]) -> bool:
     return next(filter(None, cells), "").upper() == "TOA5"
+
+
+def name_key(name: str) -> str:
+    return " ".join(name.casefold().split())
 
 
 def first_records(grid: Grid) -> list[Record]:
@@ -90,23 +97,60 @@ def _toa5_header(records: list[Record]) -> Header | None:
     return None
 
 
+def _candidate(records: list[Record], at: int, matches: int) -> Header:
+    line, names = records[at]
+    has_units = at + 1 < len(records) and is_units_row(records[at + 1][1])
+    names = [re.sub(r"^(#|//)\s*(?=[^\W\d])", "", names[0]), *names[1:]]
+    return Header(
+        names, records[at + 1][1] if has_units else [], line, records[: at + 1 + has_units], matches
+    )
+
+
+def _data_below(header: Header, records: list[Record]) -> list[list[str]]:
+    rows = (cells for _, cells in records[len(header.rows) :] if not cells[0].startswith(("#", "//")))
+    return list(takewhile(lambda cells: any(map(is_value, cells)), rows))
+
+
+def _is_like(header: Header, other: Header) -> bool:
+    ours, theirs = ({name_key(name) for name in each.names if name} for each in (header, other))
+    return len(ours & theirs) >= max(2, min(len(ours), len(theirs)) / 2)
+
+
 def find_header(records: list[Record], expect: Collection[str]) -> Header | None:
-    """The row most like a header: of equals, the first that has data right below it."""
+    """The row most like a header: one with expected names, and rows of values under them."""
     if toa5 := _toa5_header(records):
         return toa5
     merits = [_merit(cells, expect) for _, cells in records]
-    best = max(merits, default=(0, 0))
-    found = []
-    for at, (line, names) in enumerate(records):
-        if merits[at] != best or not best[1]:
-            continue
-        has_units = at + 1 < len(records) and is_units_row(records[at + 1][1])
-        end = at + 1 + has_units
-        names = [re.sub(r"^(#|//)\s*(?=[^\W\d])", "", names[0]), *names[1:]]
-        found.append(Header(names, records[at + 1][1] if has_units else [], line, records[:end], best[0]))
-        if end < len(records) and any(map(is_value, records[end][1])):
-            return found[-1]
-    return found[0] if found else None
+    ranked = []
+    for at, (matches, words) in enumerate(merits):
+        belongs_above = (
+            at and merits[at - 1][0] and merits[at - 1][1] >= words - 1 and is_units_row(records[at][1])
+        )
+        if words and not belongs_above:
+            header = _candidate(records, at, matches)
+            below = _data_below(header, records)
+            is_bare = not any(map(is_value, header.names))
+            # A block of details above the table has a row of values too, but seldom several.
+            is_over_data = is_bare and 0 < len(below) >= min(2, len(records) - len(header.rows))
+            ranked.append(((bool(matches) and is_over_data, matches, words, bool(below)), header))
+    if not ranked:
+        return None
+    best = max(ranked, key=lambda each: each[0])[1]
+    # Of files joined end to end, a later one may have the fuller header.
+    return next(each for rank, each in ranked if each is best or (rank[3] and _is_like(each, best)))
+
+
+def _with_index_named(header: Header, records: list[Record], separator: str) -> Header:
+    """R writes no heading over its row numbers, and pandas none over an index of dates."""
+    below, names = _data_below(header, records), header.names
+    is_numbered = all(
+        len(cells) == len(names) + 1 and cells[0] == str(at) for at, cells in enumerate(below, 1)
+    )
+    if below and is_numbered and separator not in ("", ","):
+        return replace(header, names=["", *names], units=["", *header.units])
+    if below and not names[0] and has_date(below[0][0]):
+        return replace(header, names=["timestamp", *names[1:]])
+    return header
 
 
 def _given_header(records: list[Record], names: tuple[str, ...]) -> Header:
@@ -124,6 +168,7 @@ def locate_table(source: Source, options: ReadOptions, expect: Collection[str]) 
     for grid in grids:
         if records := first_records(grid):
             header = _given_header(records, options.header) if options.header else find_header(records, keys)
+            header = header and _with_index_named(header, records, grid.separator)
             has_values = any(is_value(cell) for _, cells in records for cell in cells)
             found.append((has_values + 2 * min(2, header.matches if header else 0), grid, header))
     if not found:

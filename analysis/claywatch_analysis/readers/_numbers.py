@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from itertools import islice
@@ -21,6 +22,7 @@ _FORMS = {
     )
     for mark, group in (".,", ",.")
 }
+_PLAIN_COMMA = re.compile(r"-?\d{1,20},\d{1,20}")
 _WRAPPED = re.compile(r"""="(.*)"|'(.*)""")
 _WITH_UNIT = re.compile(r"(.*\d)\s*(\D{1,12})")
 
@@ -35,8 +37,15 @@ def _readings(text: str) -> dict[str, float]:
     }
 
 
+def _narrow(letter: str) -> str:
+    return unicodedata.normalize("NFKC", letter) if "\uff00" < letter < "\uff5f" else letter
+
+
 def _bare(text: str, column: Column) -> str:
     """A cell without a spreadsheet's text marks, a percent sign, or a repeat of its column's unit."""
+    text = text if text.isascii() else "".join(map(_narrow, text[:80]))
+    if text.endswith("-"):
+        text = f"-{text[:-1]}"
     if wrapped := _WRAPPED.fullmatch(text):
         text = wrapped[1] or wrapped[2] or ""
     suffixed = _WITH_UNIT.fullmatch(text[:64])
@@ -64,11 +73,17 @@ class Numbers:
         try:
             value = float(text)
         except ValueError:
-            pass
+            if self._has_plain_comma(text, column):
+                return float(text.replace(",", "."))
         else:
-            could_be_grouped = text[-4:-3] == "." and self._settled.get(column.index) != "."
-            is_plain = not could_be_grouped and self._decimal != "," and "_" not in text
-            if (is_plain or type(text) is Numeral) and math.isfinite(value):
+            if math.isfinite(value) and (
+                (
+                    (text[-4:-3] != "." or self._settled.get(column.index) == ".")
+                    and self._decimal != ","
+                    and "_" not in text
+                )
+                or type(text) is Numeral
+            ):
                 return value
         if text.lower() in MISSING:
             return None
@@ -82,6 +97,11 @@ class Numbers:
         if not math.isfinite(readings.get(mark, math.nan)):
             raise ValueError(text)
         return readings[mark]
+
+    def _has_plain_comma(self, text: str, column: Column) -> bool:
+        """The quick way for most numbers with a decimal comma."""
+        is_decimal = self._settled.get(column.index) == "," or (text[-4:-3] != "," and self._decimal != ".")
+        return is_decimal and _PLAIN_COMMA.fullmatch(text) is not None
 
     def _settle(self, text: str, column: Column, line: int) -> str:
         more = self._ahead is not None or self._look_ahead()
@@ -120,7 +140,7 @@ class Numbers:
         return self._proved[index].issuperset({".", ","}.intersection(cell))
 
     def _weigh(self, index: int, cell: str) -> None:
-        readings = _readings(cell.rstrip("% "))
+        readings = _readings(cell.rstrip("% -"))
         if len(readings) == 1:
             self._proved[index].update(readings)
         elif readings:

@@ -4,7 +4,7 @@ from datetime import UTC, datetime
 from typing import TYPE_CHECKING
 
 from claywatch_analysis._findings import InputError
-from claywatch_analysis.readers._cells import MISSING, quoted, unescaped
+from claywatch_analysis.readers._cells import MISSING, Formula, quoted, unescaped
 from claywatch_analysis.readers._columns import Column
 
 if TYPE_CHECKING:
@@ -41,7 +41,10 @@ class Row:
 
     def text(self, column: Column | None) -> str:
         """The cell's text, without the spaces around it."""
-        return str(unescaped(self._cell(column)))
+        text = self._cell(column)
+        if column and type(text) is Formula:
+            raise self.cell_error(column, "")
+        return str(unescaped(text)) if text.startswith("'") else str(text)
 
     def number(self, column: Column | None) -> float | None:
         """The cell's finite number, in its column's unit. None if it is empty or says NaN, NA or the like."""
@@ -76,4 +79,7 @@ class Row:
 
     def cell_error(self, column: Column, reason: str) -> RowError:
         """An error to raise, which gives the file, line, column and cell before the reason."""
-        return self.error(f"{column.name} {quoted(self._cells[column.index])} {reason}")
+        cell = self._cells[column.index]
+        if type(cell) is Formula:
+            reason = "is a formula with no saved result. Open the workbook in a spreadsheet and save it."
+        return self.error(f"{column.name} {quoted(cell)} {reason}")

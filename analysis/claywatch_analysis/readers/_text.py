@@ -5,15 +5,17 @@ import csv
 import io
 import re
 from collections import deque
-from collections.abc import Iterator
-from itertools import islice
+from collections.abc import Callable, Iterator
+from itertools import chain, islice
+from statistics import mode
 
 from claywatch_analysis._findings import InputError
-from claywatch_analysis.readers._cells import Record, is_value
+from claywatch_analysis.readers._cells import CUT, Record, is_value
 from claywatch_analysis.readers._options import ReadOptions
 from claywatch_analysis.readers._source import Source
 
-_LONGEST_LINE = 2**17 - 1  # The csv module's own limit on a cell.
+_BLOCK_LETTERS = 2**15
+_LONGEST_LINE = 2**17 - _BLOCK_LETTERS  # So no cell passes the csv module's own limit.
 _MOST_LINES_IN_A_CELL = 50
 _MOST_LINES_ABOVE_DATA = 1000
 _HEAD_BYTES = 2**16
@@ -28,9 +30,16 @@ _OTHER_FORMATS = {
     b"\xd0\xcf\x11\xe0": "an old (.xls) or password-protected workbook. Save it as .xlsx or CSV",
     b"%PDF": "a PDF document. Export the table as CSV or .xlsx",
     b"\x1f\x8b": "compressed. Unpack it first",
+    b"7z\xbc\xaf": "compressed. Unpack it first",
+    b"{\\rtf": "a rich-text document. Save it as plain text",
+    **dict.fromkeys(
+        (b"<?xml", b"<html", b"<HTML", b"<!DOCTYPE", b"<!doctype", b"<table"),
+        "a web page or XML, whatever its name says. Open it in a spreadsheet and save it as .xlsx or CSV",
+    ),
     b'"TOB': "a Campbell binary table. Convert it to TOA5 with CardConvert",
 }
-_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060\u202a\u202c"))
+_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060\u202a\u202c\x1a"))
+_ZEROS = re.compile("\0+")
 _DECLARATION = re.compile(r'"?sep=(.)"?[,;\t]*', re.IGNORECASE)
 
 
@@ -54,15 +63,17 @@ def _marked_encoding(head: bytes) -> str | None:
     return None
 
 
-def _split_quoted(lines: list[str], separator: str, *, strict: bool) -> list[str]:
-    return next(csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=strict), [])
+def _splitter(separator: str) -> Callable[[str], list[str]]:
+    """What splits one line that may hold quotes. Making the dialect once saves most of the time."""
+    dialect = csv.reader((), delimiter=separator, skipinitialspace=True).dialect
+    return lambda line: next(csv.reader((line,), dialect), [])
 
 
 def _find_separator(lines: list[str]) -> str:
     """The separator that frees the most numbers and dates. A comma comes last, being a decimal mark too."""
 
     def merit(separator: str) -> tuple[int, int]:
-        rows = [_split_quoted([line], separator, strict=False) for line in lines]
+        rows = map(_splitter(separator), lines)
         split = [row for row in rows if len(row) > 1]
         return sum(is_value(cell.strip()) for row in split for cell in row), len(split)
 
@@ -81,12 +92,15 @@ class TextFile:
         self.unended_line = 0
         self._encoding = self._find_encoding(options.encoding)
         self._bytes = source.from_start()
-        head = [line for line in islice(self._lines(source.from_start()), 200) if line.strip()]
+        head = [line for line in islice(self._lines(source.from_start()), 200) if line.strip(" \t\0")]
+        head = [line.replace(CUT, "") for line in head]
         declared = _DECLARATION.fullmatch(head[0]) if head else None
         self._declaration = head[0] if declared else None
         self.separator = options.separator or (declared[1] if declared else _find_separator(head))
         if self.separator == '"':
             raise InputError(f"{self.name}, line 1: a quote cannot be the separator. Remove that line.")
+        self._split = _splitter(self.separator)
+        self._width = mode([len(self._split(line)) for line in head] or [0])
 
     @property
     def bytes_read(self) -> int:
@@ -105,10 +119,14 @@ class TextFile:
     def _find_encoding(self, given: str | None) -> str:
         head = self._source.from_start().read(_HEAD_BYTES)
         for start, what in _OTHER_FORMATS.items():
-            if head.startswith(start):
+            if head.removeprefix(codecs.BOM_UTF8).startswith(start):
                 raise InputError(f"{self.name} is {what}.")
-        if encoding := _marked_encoding(head) or given:
+        if encoding := _marked_encoding(head):
             return encoding
+        if given and re.fullmatch(r"utf-(16|32).*", codecs.lookup(given).name):
+            raise InputError(f"{self.name} is not in {given}. Leave out --encoding.")
+        if given:
+            return given
         if len(re.findall(rb"[\x01-\x08\x0e-\x19]", head)) > max(4, len(head) / 50):
             raise InputError(f"{self.name} is not a table of text. Save it as CSV or .xlsx.")
         try:
@@ -118,38 +136,64 @@ class TextFile:
         return "utf-8"
 
     def _lines(self, stream: io.BufferedReader) -> Iterator[str]:
+        return chain.from_iterable(self._blocks(stream))
+
+    def _blocks(self, stream: io.BufferedReader) -> Iterator[list[str]]:
         errors = "claywatch-cp1252" if self._encoding == "utf-8" else "replace"
+        count, rest, is_noise = 0, "", False
         with io.TextIOWrapper(stream, self._encoding, errors) as text:
-            number = 0
-            while line := text.readline(_LONGEST_LINE):
-                number += 1
-                while line.startswith("\0") and not line.endswith("\n"):
-                    # A card that lost power holds a run of zero bytes, of any length.
-                    line = line.lstrip("\0") + text.readline(_LONGEST_LINE // 2)
-                if len(line) >= _LONGEST_LINE:
-                    raise InputError(
-                        f"{self.name}, line {number} is over 131,000 characters long. "
-                        "Check that the file is a table, with one row to a line."
-                    )
-                yield (line if line.isascii() else line.translate(_INVISIBLE)).strip("\n\0\x1a")
+            while block := text.read(_BLOCK_LETTERS):
+                if not block.isascii() or "\x1a" in block:
+                    block = block.translate(_INVISIBLE)
+                block = rest + block
+                # A card that lost power holds a run of zero bytes, of any length.
+                *lines, rest = (_ZEROS.sub(CUT, block) if CUT in block else block).split("\n")
+                if is_noise and lines:
+                    lines[0], is_noise = f"?{CUT}", False
+                count += len(lines)
+                if len(rest) >= _LONGEST_LINE:
+                    if not count:
+                        raise InputError(
+                            f"{self.name}, line 1 is over {_LONGEST_LINE:,} characters long. "
+                            "Check that the file is a table, with one row to a line."
+                        )
+                    rest, is_noise = "", True
+                yield lines
+        if is_noise or rest.strip(CUT):
+            self.unended_line = count + 1
+            yield [f"?{CUT}" if is_noise else rest]
 
     def records(self, *, tracked: bool = False) -> Iterator[Record]:
         """Every line from the start. `bytes_read` follows the pass that is `tracked`."""
         stream = self._source.from_start()
         if tracked:
             self._bytes = stream
-        separator, lines, number = self.separator, self._lines(stream), 0
+        lines, number, declaration = self._lines(stream), 0, self._declaration
+        separator = None if self.separator == " " else self.separator
         ahead: deque[str] = deque()
         while (line := ahead.popleft() if ahead else next(lines, None)) is not None:
             number += 1
-            if line == self._declaration:
+            if CUT in line:
+                yield from ((number, cells) for cells in self._around_zeros(line))
+            elif line == declaration:
                 continue
-            if '"' not in line:
-                cells, taken = line.split(None if separator == " " else separator), 0
+            elif '"' not in line:
+                yield number, [*map(str.strip, line.split(separator))]
             else:
                 cells, taken = self._quoted_record(line, ahead, lines)
-            yield number, list(map(str.strip, cells))
-            number += taken
+                yield number, [*map(str.strip, cells)]
+                number += taken
+
+    def _around_zeros(self, line: str) -> Iterator[list[str]]:
+        """A row that zero bytes broke off, marked so, and any whole one after them."""
+        # After a word, they are only the padding of a fixed-width export.
+        line = re.sub(rf"(?<=[^\W\d])\0(?=\"?(?:{re.escape(self.separator)}|$))", "", line)
+        *broken, whole = line.split(CUT)
+        if any(part.strip() for part in broken):
+            yield [CUT]
+        cells = [cell.strip() for cell in self._split(whole)]
+        # What follows the zeros may be only the end of a row, so it must have every cell.
+        yield cells if not broken or not cells or len(cells) >= self._width else [CUT]
 
     def _quoted_record(self, line: str, ahead: deque[str], lines: Iterator[str]) -> tuple[list[str], int]:
         """The cells of a line with quotes, and how many more lines they took.
@@ -172,4 +216,4 @@ class TextFile:
                 for _ in range(reader.line_num - 1):
                     ahead.popleft()
                 return cells, reader.line_num - 1
-        return _split_quoted([line.strip(" ")], self.separator, strict=False), 0
+        return self._split(line.strip(" ")), 0

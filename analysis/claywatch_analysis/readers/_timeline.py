@@ -5,7 +5,9 @@ from collections.abc import Hashable
 from datetime import UTC, datetime, tzinfo
 
 from claywatch_analysis._findings import InputError
+from claywatch_analysis.readers._cells import is_value
 from claywatch_analysis.readers._columns import Column, listed
+from claywatch_analysis.readers._date_parts import DateParts, find_date_parts
 from claywatch_analysis.readers._dates import has_date, time_of_day
 from claywatch_analysis.readers._local_time import STANDARD_TIME_HINT, LocalClock, SkippedTimeError
 from claywatch_analysis.readers._options import fixed_zone
@@ -13,7 +15,7 @@ from claywatch_analysis.readers._rows import Row
 from claywatch_analysis.readers._table import Table
 from claywatch_analysis.readers._units import SECONDS_PER_UNIT
 
-_DATE_WORDS = frozenset({"timestamp", "datetime", "date", "dates", "stamp", "datum", "fecha"})
+_DATE_WORDS = frozenset({"timestamp", "timestamps", "datetime", "date", "dates", "stamp", "datum", "fecha"})
 _ELAPSED_WORDS = frozenset({"elapsed", "duration", "since"})
 TIME_WORDS = (
     _DATE_WORDS | _ELAPSED_WORDS | {"time", "times", "t", "zeit", "uhrzeit", "hora", "heure", "clock"}
@@ -37,14 +39,22 @@ def _mostly(holds: list[bool]) -> bool:
 
 
 def named_for_time(column: Column) -> bool:
-    return not TIME_WORDS.isdisjoint(column.words) or column.key == column.unit in (*SECONDS_PER_UNIT, "utc")
+    words = TIME_WORDS.intersection(column.words)
+    if words == {"t"} and column.unit in ("c", "f", "k"):
+        return False
+    return bool(words) or column.key == column.unit in (*SECONDS_PER_UNIT, "utc")
 
 
 class Timestamps:
     """The instant of each row, from a column of dates and perhaps another of times of day."""
 
-    def __init__(self, table: Table, dates: Column, clock: Column | None = None, *, need_zone: bool) -> None:
-        self.columns = (dates, clock) if clock else (dates,)
+    def __init__(
+        self, table: Table, dates: Column | DateParts, clock: Column | None, *, need_zone: bool
+    ) -> None:
+        self.columns = (
+            *(dates.columns if isinstance(dates, DateParts) else [dates]),
+            *([clock] if clock else []),
+        )
         self._table = table
         self._dates = dates
         self._clock = clock
@@ -58,7 +68,8 @@ class Timestamps:
 
     def unix_us(self, row: Row, series: Hashable = None) -> int:
         """Call once for each row of a series, in the file's order, which settles the repeated hour."""
-        moment = row._time_as_written(self._dates)
+        dates = self._dates
+        moment = row._time_as_written(dates) if isinstance(dates, Column) else dates.moment(row)
         if self._clock:
             try:
                 since_midnight, zone = time_of_day(row.text(self._clock))
@@ -73,6 +84,9 @@ class Timestamps:
             return self.local.to_unix_us(moment, series)
         except SkippedTimeError:
             raise row.error(skipped_time(moment, self.zone)) from None
+
+    def is_dated(self, row: Row) -> bool:
+        return is_value(row.text(self.columns[0])) or has_date(row.text(self.columns[0]))
 
     def unix_s_of(self, moment: datetime) -> float:
         """A time from outside the file. If it has no zone, it is on the same clock as the rows."""
@@ -105,8 +119,15 @@ def find_timestamps(table: Table, *, need_zone: bool = False) -> Timestamps | No
         or not {"unix", "epoch"}.isdisjoint(column.words)
         or (column.unit not in SECONDS_PER_UNIT and (need_zone or not _DATE_WORDS.isdisjoint(column.words)))
     ]
-    candidates = [column for column in spelled if column in named] or numbered or spelled
-    if not candidates:
+    candidates = [column for column in spelled if column in named]
+    if not candidates and (parts := find_date_parts(table)):
+        clock = (
+            None
+            if parts.has_clock
+            else _find_clock(table, [each for each in named if each not in parts.columns])
+        )
+        return Timestamps(table, parts, clock, need_zone=need_zone)
+    if not (candidates := candidates or numbered or spelled):
         return None
     dates = max(
         candidates,
@@ -116,17 +137,22 @@ def find_timestamps(table: Table, *, need_zone: bool = False) -> Timestamps | No
             each.unit == "utc",
         ),
     )
-    has_own_clock = any(re.search(r":(?!00)|(?<![0:])\d:|[1-9]0:", cell) for cell in samples[dates])
-    clocks = [
-        column
-        for column in named
-        if column != dates
-        and _ELAPSED_WORDS.isdisjoint(column.words)
-        and _mostly(
-            [_is_time_of_day(cell) and (":" in cell or not _is_counted(column)) for cell in samples[column]]
-        )
-    ]
-    return Timestamps(table, dates, clocks[0] if clocks and not has_own_clock else None, need_zone=need_zone)
+    has_own_clock = any(
+        has_date(cell) and re.search(r":(?!00)|(?<![0:])\d:|[1-9]0:", cell) for cell in samples[dates]
+    )
+    clock = None if has_own_clock else _find_clock(table, [column for column in named if column != dates])
+    return Timestamps(table, dates, clock, need_zone=need_zone)
+
+
+def _find_clock(table: Table, named: list[Column]) -> Column | None:
+    """The first column that holds times of day."""
+    for column in [*named, *(each for each in table.columns if each.key in ("hhmm", "hour_minute"))]:
+        cells = table._samples[column]
+        if _ELAPSED_WORDS.isdisjoint(column.words) and _mostly(
+            [_is_time_of_day(cell) and (":" in cell or not _is_counted(column)) for cell in cells]
+        ):
+            return column
+    return None
 
 
 def _is_counted(column: Column) -> bool:

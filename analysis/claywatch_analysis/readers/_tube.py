@@ -8,7 +8,6 @@ import numpy as np
 
 from claywatch_analysis._arrays import Floats
 from claywatch_analysis._findings import InputError
-from claywatch_analysis.readers._dates import has_date
 from claywatch_analysis.readers._lengths import find_lengths
 from claywatch_analysis.readers._options import ReadOptions
 from claywatch_analysis.readers._source import FileOrPath
@@ -69,7 +68,7 @@ def read_tube_readings(
         seconds, metres, has_reading = array("d"), array("d"), array("b")
         for row in table:
             taken = suction.take(row)
-            if not taken and not (isinstance(clock, Timestamps) and has_date(row.text(clock.columns[0]))):
+            if not taken and not (isinstance(clock, Timestamps) and clock.is_dated(row)):
                 continue
             if taken and positions:
                 metres.append(positions.metres(row))

@@ -1,19 +1,28 @@
 """The sheets of an xlsx workbook, with their cells as text."""
 
+import re
 import warnings
 import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import datetime, time, timedelta
-from itertools import islice
+from itertools import islice, repeat, zip_longest
 from typing import Any
 
 from claywatch_analysis._findings import InputError
-from claywatch_analysis.readers._cells import Numeral, Record
+from claywatch_analysis.readers._cells import Formula, Numeral, Record
 from claywatch_analysis.readers._source import Source
 
 LARGEST_UNPACKED_BYTES = 500 * 2**20
 MOST_ROWS_IN_A_SHEET = 2**20
+
+_OTHER_ARCHIVES = {
+    "content.xml": "an OpenDocument (.ods) file. Save it as .xlsx or CSV",
+    "xl/workbook.bin": "a binary (.xlsb) workbook. Save it as .xlsx or CSV",
+    "Index/Document.iwa": "a Numbers document. Export it as .xlsx or CSV",
+    "word/document.xml": "a Word document. Paste the table into a spreadsheet",
+}
+_FORMULA_WITHOUT_RESULT = re.compile(rb"(?:</f>|<f [^<>]*/>)(?:</c>|<v ?/>|<v></v>)")
 
 
 @contextmanager
@@ -30,10 +39,11 @@ def _reading(name: str) -> Iterator[None]:
             ) from error
 
 
-def _text(cell: Any) -> str:
+def _text(cell: Any, as_typed: Any) -> str:
     value = cell.value
     if value is None:
-        return ""
+        is_unworked = as_typed is not None and as_typed.data_type == "f" and cell.data_type == "n"
+        return Formula(getattr(as_typed.value, "text", as_typed.value) or "=") if is_unworked else ""
     if isinstance(value, bool):
         return str(value).upper()
     if isinstance(value, int | float):
@@ -53,22 +63,26 @@ class Sheet:
     separator = ""
     unended_line = 0
 
-    def __init__(self, source: Source, worksheet: Any, *, alone: bool) -> None:
+    def __init__(self, source: Source, worksheet: Any, as_typed: Any, *, alone: bool) -> None:
         self._source = source
         self._worksheet = worksheet
+        self._as_typed = as_typed
         self.title: str = worksheet.title
         self.name = source.name if alone else f'{source.name}, sheet "{self.title}"'
         self.notes: list[str] = []
         self.bytes_read = 0
         self._stated_rows = worksheet.max_row or MOST_ROWS_IN_A_SHEET
-        worksheet.reset_dimensions()  # Some programs state too few, which would hide rows.
+        for each in filter(None, (worksheet, as_typed)):
+            each.reset_dimensions()  # Some programs state too few, which would hide rows.
 
     def records(self, *, tracked: bool = False) -> Iterator[Record]:
         """Every row from the top. `bytes_read` follows the pass that is `tracked`."""
-        rows = enumerate(islice(self._worksheet.iter_rows(), MOST_ROWS_IN_A_SHEET), 1)
+        typed = self._as_typed.iter_rows() if self._as_typed else repeat(())
+        pairs = (zip_longest(*both) for both in zip(self._worksheet.iter_rows(), typed, strict=False))
+        rows = enumerate(islice(pairs, MOST_ROWS_IN_A_SHEET), 1)
         while True:
             with _reading(self.name):
-                batch = [(number, [_text(cell) for cell in row]) for number, row in islice(rows, 128)]
+                batch = [(number, [_text(*pair) for pair in row]) for number, row in islice(rows, 128)]
             if tracked:
                 share = min(1, batch[-1][0] / self._stated_rows) if batch else 1
                 self.bytes_read = int(share * self._source.size_bytes)
@@ -81,15 +95,46 @@ def is_workbook(source: Source) -> bool:
     return source.from_start().read(4) == b"PK\x03\x04"
 
 
+def _check_archive(archive: zipfile.ZipFile, name: str) -> None:
+    parts = archive.namelist()
+    for part, what in _OTHER_ARCHIVES.items():
+        if part in parts:
+            raise InputError(f"{name} is {what}.")
+    if "[Content_Types].xml" not in parts:
+        raise InputError(f"{name} is compressed. Unpack it first.")
+    if sum(part.file_size for part in archive.infolist()) > LARGEST_UNPACKED_BYTES:
+        raise InputError(f"{name} unpacks to more than the limit of 500 MiB. Save it as CSV.")
+
+
+def _lacks_results(archive: zipfile.ZipFile) -> bool:
+    """Whether a formula may have no saved result, which would pass for an empty cell."""
+    for part in archive.namelist():
+        if part.startswith("xl/worksheets/"):
+            with archive.open(part) as stream:
+                tail = b""
+                while block := stream.read(2**20):
+                    if _FORMULA_WITHOUT_RESULT.search(tail + block):
+                        return True
+                    tail = block[-200:]
+    return False
+
+
 def open_sheets(source: Source, wanted: str | None) -> list[Sheet]:
     """The sheet with that name or number or, if none is wanted, every visible sheet."""
     import openpyxl
 
+    def load(*, results: bool) -> Any:
+        return openpyxl.load_workbook(source.file, read_only=True, data_only=results, keep_links=False)
+
     with _reading(source.name):
-        if sum(part.file_size for part in zipfile.ZipFile(source.file).infolist()) > LARGEST_UNPACKED_BYTES:
-            raise InputError(f"{source.name} unpacks to more than the limit of 500 MiB. Save it as CSV.")
-        book = openpyxl.load_workbook(source.file, read_only=True, data_only=True, keep_links=False)
-        sheets = [Sheet(source, each, alone=len(book.worksheets) == 1) for each in book.worksheets]
+        archive = zipfile.ZipFile(source.file)
+        _check_archive(archive, source.name)
+        book = load(results=True)
+        as_typed = load(results=False).worksheets if _lacks_results(archive) else []
+        alone = len(book.worksheets) == 1
+        sheets = [
+            Sheet(source, each, typed, alone=alone) for each, typed in zip_longest(book.worksheets, as_typed)
+        ]
     if wanted is None:
         shown = zip(sheets, book.worksheets, strict=True)
         return [sheet for sheet, each in shown if each.sheet_state == "visible"]

@@ -9,7 +9,7 @@ from claywatch_analysis._findings import InputError
 CM_OF_WATER_PER_KPA = 10.1972
 KPA_PER_UNIT = {"kpa": 1.0, "mpa": 1000.0, "hpa": 0.1, "bar": 100.0, "cm": 1 / CM_OF_WATER_PER_KPA}
 
-_GAS_CONSTANT_J_PER_MOL_K = 8.314462618
+GAS_CONSTANT_J_PER_MOL_K = 8.314462618
 _WATER_M3_PER_MOL = 1.8016e-5
 
 
@@ -35,5 +35,5 @@ def kpa_from_humidity(humidity_pct: ArrayLike, temperature_c: ArrayLike) -> Floa
         raise InputError("Relative humidity must be above 0 and at most 100. Give it in percent.")
     if not np.all((celsius >= -40) & (celsius <= 100)):
         raise InputError("Air temperature must be from -40 to 100. Give it in degrees Celsius.")
-    pascals = _GAS_CONSTANT_J_PER_MOL_K * (celsius + 273.15) / _WATER_M3_PER_MOL * np.log(100 / humidity)
+    pascals = GAS_CONSTANT_J_PER_MOL_K * (celsius + 273.15) / _WATER_M3_PER_MOL * np.log(100 / humidity)
     return np.asarray(pascals / 1000)

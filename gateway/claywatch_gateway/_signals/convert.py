@@ -21,6 +21,8 @@ _RANGE_KPA = {
 _KPA_FOR_ONE = {f"potential_{unit}": -kpa for unit, kpa in KPA_PER_UNIT.items()} | {
     f"suction_{unit}": kpa for unit, kpa in KPA_PER_UNIT.items()
 }
+_SUCTION_NAMES = frozenset(_KPA_FOR_ONE)
+_THERMOCOUPLE_UV_PER_C = 61
 
 
 def make_row(node: str, channel: str, time_us: int, measured: Measured, book: CalibrationBook) -> Row:
@@ -29,15 +31,20 @@ def make_row(node: str, channel: str, time_us: int, measured: Measured, book: Ca
 
 def derive(measured: Measured, calibration: Calibration | None) -> Derived:
     """A calibration turns a raw signal into suction; without one, the instrument's own figure rules."""
-    reports, reported_kpa = _reported(measured.values)
-    has_signal = bool(measured.curve_uv) or "signal_uv" in measured.values
+    reports, reported_kpa = reported(measured.values)
     flags = list(measured.flags)
-    if has_signal and (not reports or (calibration and reported_kpa is not None)):
+    if abs(measured.values.get("zero_offset_uv") or 0) > LARGEST_ZERO_OFFSET_UV:
+        flags.append("zero_offset")
+    if has_signal(measured) and (not reports or (calibration and reported_kpa is not None)):
         suction_kpa = _from_signal(measured, calibration, flags)
         return _within(_RANGE_KPA["psychrometer"], suction_kpa, calibration.id if calibration else "", flags)
-    if not flags and None in measured.values.values() and reported_kpa is None:
+    if not measured.flags and None in measured.values.values() and reported_kpa is None:
         flags.append("no_value")
     return _within(_RANGE_KPA.get(measured.instrument, (0.0, _OVEN_DRY_KPA)), reported_kpa, "", flags)
+
+
+def has_signal(measured: Measured) -> bool:
+    return bool(measured.curve_uv) or "signal_uv" in measured.values
 
 
 def signal_of(measured: Measured) -> float | None:
@@ -49,19 +56,18 @@ def signal_of(measured: Measured) -> float | None:
     return plateau_uv(curve) if len(curve) == len(measured.curve_uv) else None
 
 
-def _reported(values: Mapping[str, float | None]) -> tuple[bool, float | None]:
+def reported(values: Mapping[str, float | None]) -> tuple[bool, float | None]:
     """Whether the instrument reports a suction of its own, and that suction [kPa] if it had one."""
-    for name, value in values.items():
-        if name in _KPA_FOR_ONE:
-            return True, None if value is None else value * _KPA_FOR_ONE[name]
+    # The choice among several must not hang on their order, which an export does not keep.
+    if names := _SUCTION_NAMES.intersection(values):
+        name = min(names)
+        return True, None if (value := values[name]) is None else value * _KPA_FOR_ONE[name]
     if (pf := values.get("suction_pf")) is not None:
         return True, 10**pf / CM_OF_WATER_PER_KPA if pf < 10 else inf
     return "suction_pf" in values, None
 
 
 def _from_signal(measured: Measured, calibration: Calibration | None, flags: list[str]) -> float | None:
-    if abs(measured.values.get("zero_offset_uv") or 0) > LARGEST_ZERO_OFFSET_UV:
-        flags.append("zero_offset")
     if calibration is None:
         flags.append("uncalibrated")
     if (signal_uv := signal_of(measured)) is None:
@@ -73,12 +79,15 @@ def _from_signal(measured: Measured, calibration: Calibration | None, flags: lis
         return None
     if calibration is None:
         return 1000 * psychrometer_suction_mpa(signal_uv, temperature_c)
-    return 1000 * psychrometer_suction_mpa(
+    suction_mpa = psychrometer_suction_mpa(
         signal_uv,
         temperature_c,
         slope_uv_per_mpa=calibration.slope_uv_per_mpa,
         intercept_uv=calibration.intercept_uv,
     )
+    # A PSY1 measures how much warmer its sample is than its chamber, and says what a degree is worth.
+    warmer_c = (measured.values.get("dt_uv") or 0) / _THERMOCOUPLE_UV_PER_C
+    return 1000 * (suction_mpa - warmer_c * (measured.values.get("correction_factor_mpa_per_c") or 0))
 
 
 def _within(range_kpa: tuple[float, float], kpa: float | None, calibration: str, flags: list[str]) -> Derived:

@@ -4,7 +4,7 @@ MEANINGS = {
     "error_code": "The instrument gave an error code in place of a value.",
     "no_value": "A value is missing, or is not a finite number.",
     "units_disagree": "The WP4's MPa and pF do not agree, so the line may be garbled or in another order.",
-    "time_uncertain": "The node lost power before it learnt the time, so this time is a guess.",
+    "time_uncertain": "The time is a guess: the node had not learnt it, or a logger's clock repeated it.",
     "out_of_range": "Beyond the instrument's range, so there is at most a bound and no number.",
     "wetter_than_range": "The suction is below the bound.",
     "drier_than_range": "The suction is above the bound.",

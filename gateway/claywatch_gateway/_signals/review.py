@@ -5,16 +5,15 @@ import logging
 
 from claywatch_gateway._signals.calibrations import CalibrationBook
 from claywatch_gateway._signals.convert import derive
-from claywatch_gateway._signals.neighbours import REACH, review_flags
-from claywatch_gateway._store.interface import Record, Row, Store
-from claywatch_gateway._times import DAY_US
+from claywatch_gateway._signals.neighbours import REACH, review_flags, sameness
+from claywatch_gateway._store.interface import PAGE, Record, Row, Store
 from claywatch_node.wire._messages import LAST_TIME_US
 
 log = logging.getLogger(__name__)
 
 APPLIED = "applied_calibrations"
-_CONTEXT = 4 * REACH
-_LONGEST_RUN = 2000
+_CONTEXT = 2 * REACH
+_LONGEST_RUN = 11_000  # a week of readings a minute apart
 
 
 def review(
@@ -24,23 +23,30 @@ def review(
     channel: str,
     start_us: int = 0,
     end_us: int = LAST_TIME_US,
-    *,
-    recompute: bool = False,
 ) -> int:
-    """Review a span and the readings next to it. Gives the number of suctions that changed.
+    """Review a span, and the readings on either side that it bears on. Gives how many suctions changed.
 
-    Suction is derived again where its calibration is out of date, or everywhere with `recompute`.
+    Suction is derived again where its calibration is out of date.
     """
-    before = _with_whole_run(store, store.rows(node, channel, 0, start_us, _CONTEXT, latest=True))
+    context, cut = _rows_before(store, node, channel, start_us)
     changed = 0
     for page in store.pages(node, channel, start_us, end_us):
-        current = [_up_to_date(row, book, recompute) for row in page]
+        current = [_up_to_date(row, book) for row in page]
         if stale := [new for new, old in zip(current, page, strict=True) if new.derived != old.derived]:
             store.write(stale)
             changed += len(stale)
-        before = _flag(store, before, current)
-    if end_us < LAST_TIME_US and (after := store.rows(node, channel, end_us, LAST_TIME_US, _CONTEXT)):
-        _flag(store, before, after, open_end=len(after) == _CONTEXT)
+        context, cut = _flag(store, context + current, cut_start=cut, cut_end=True)
+    read_on = 0
+    while context:
+        limit = min(_CONTEXT + 3 * read_on, PAGE)
+        after = store.rows(node, channel, max(context[-1].time_us + 1, end_us), LAST_TIME_US, limit)
+        context, cut = _flag(store, context + after, cut_start=cut, cut_end=len(after) == limit)
+        read_on += len(after)
+        # A collapse or a run of one value that reaches this far may reach further.
+        if len(after) < limit or (
+            context[-1].review_flags == after[-1].review_flags and _unflagged_run(context) <= read_on
+        ):
+            break
     return changed
 
 
@@ -55,6 +61,8 @@ def apply_calibrations(store: Store, book: CalibrationBook) -> dict[tuple[str, s
         ids = [calibration.id for calibration in book.by_channel.get((node, channel), [])]
         wanted = json.dumps(ids) if ids else None
         if applied.get((node, channel)) != wanted:
+            # Matches no list of ids, so a change that is cut short and then undone is still put right.
+            store.put([Record(APPLIED, node, channel, "null")])
             if count := review(store, book, node, channel):
                 log.info("Recomputed %d suctions of %s/%s for its calibrations.", count, node, channel)
             store.put([Record(APPLIED, node, channel, wanted)])
@@ -62,43 +70,39 @@ def apply_calibrations(store: Store, book: CalibrationBook) -> dict[tuple[str, s
     return changed
 
 
-def _up_to_date(row: Row, book: CalibrationBook, recompute: bool) -> Row:
+def _up_to_date(row: Row, book: CalibrationBook) -> Row:
     calibration = book.covering(row.node, row.channel, row.time_us)
-    if not recompute and row.derived.calibration == (calibration.id if calibration else ""):
+    if row.derived.calibration == (calibration.id if calibration else ""):
         return row
     return row._replace(derived=derive(row.measured, calibration))
 
 
-def _flag(store: Store, before: list[Row], rows: list[Row], *, open_end: bool = False) -> list[Row]:
-    """Flag rows in the light of those before them. Gives the context for the rows that follow."""
-    together = before + rows
-    flagged = [
-        row._replace(review_flags=flags) for row, flags in zip(together, review_flags(together), strict=True)
-    ]
-    # Rows at a cut end lack neighbours that the store has, so they may gain a flag but not lose one.
-    first = REACH if len(before) >= _CONTEXT else 0
-    last = len(together) - (_CONTEXT - REACH if open_end else 0)
-    changes = {
-        index: new
-        for index, (new, old) in enumerate(zip(flagged, together, strict=True))
-        if new.review_flags != old.review_flags
-        and (first <= index < last or set(new.review_flags) - {"spike"} > set(old.review_flags))
-    }
+def _flag(store: Store, rows: list[Row], *, cut_start: bool, cut_end: bool) -> tuple[list[Row], bool]:
+    """Flag consecutive rows. Gives the context for those that follow, and whether its start is cut."""
+    judged = range(REACH if cut_start else 0, len(rows) - (REACH if cut_end else 0))
+    changes = []
+    for index, flags in enumerate(review_flags(rows)):
+        stored = rows[index].review_flags
+        if index not in judged:  # it lacks neighbours that the store has, so is a spike if it was one
+            flags = ("spike",) * ("spike" in stored) + tuple(flag for flag in flags if flag != "spike")
+        if flags != stored:
+            rows[index] = rows[index]._replace(review_flags=flags)
+            changes.append(rows[index])
     if changes:
-        store.mark(list(changes.values()))
-    together = [changes.get(index, row) for index, row in enumerate(together)]
-    run = _unflagged_run(together)
-    return together[-max(_CONTEXT, min(run, _LONGEST_RUN)) :]
+        store.mark(changes)
+    kept = max(_CONTEXT, min(_unflagged_run(rows), _LONGEST_RUN))
+    return rows[-kept:], cut_start or kept < len(rows)
 
 
-def _with_whole_run(store: Store, context: list[Row]) -> list[Row]:
-    """Reach further back while the context is all one value, to see how long that has lasted."""
-    if len(context) < _CONTEXT or _unflagged_run(context) < _CONTEXT:
-        return context
-    node, channel, time_us = context[0][:3]
-    return (
-        store.rows(node, channel, max(time_us - 8 * DAY_US, 0), time_us, _LONGEST_RUN, latest=True) + context
-    )
+def _rows_before(store: Store, node: str, channel: str, time_us: int) -> tuple[list[Row], bool]:
+    """The context for a span, and whether its start is cut. It reaches back along a run of one value."""
+    rows: list[Row] = []
+    while True:
+        limit = _CONTEXT + 3 * len(rows)
+        earlier = store.rows(node, channel, 0, rows[0].time_us if rows else time_us, limit, latest=True)
+        rows = earlier + rows
+        if len(earlier) < limit or len(rows) >= _LONGEST_RUN or _unflagged_run(rows) < len(rows):
+            return rows, len(earlier) == limit
 
 
 def _unflagged_run(rows: list[Row]) -> int:
@@ -106,5 +110,5 @@ def _unflagged_run(rows: list[Row]) -> int:
     last = rows[-1]
     if last.derived.suction_kpa is None or "stuck" in last.review_flags:
         return 0
-    differing = (n for n, row in enumerate(reversed(rows)) if row.measured.values != last.measured.values)
-    return next(differing, len(rows))
+    repeated = sameness(last)
+    return next((n for n, row in enumerate(reversed(rows)) if sameness(row) != repeated), len(rows))

@@ -93,6 +93,11 @@ class InfluxStore(Store):
         )
         return {one["tags"]["node"]: one["values"][0][1] for one in series}
 
+    def record_kinds(self) -> list[str]:
+        statement = 'SELECT count(parts) FROM records WHERE parts > 0 AND time < $end GROUP BY "kind"'
+        kinds = {one["tags"]["kind"] for one in self._query(statement, end=points.RECORDS_END_NS)}
+        return sorted(kinds - {_FORMAT.kind})
+
     def close(self) -> None:
         self._http.close()
 

@@ -159,6 +159,10 @@ class Store(ABC):
         """How many records of a kind each node has."""
 
     @abstractmethod
+    def record_kinds(self) -> list[str]:
+        """Every kind that has a record, in order."""
+
+    @abstractmethod
     def close(self) -> None: ...
 
     def pages(

@@ -144,6 +144,9 @@ class SqliteStore(Store):
     def count_records(self, kind: str) -> dict[str, int]:
         return dict(self._select("SELECT node, count(*) FROM records WHERE kind = ? GROUP BY node", kind))
 
+    def record_kinds(self) -> list[str]:
+        return [kind for (kind,) in self._select("SELECT DISTINCT kind FROM records ORDER BY kind")]
+
     def close(self) -> None:
         self._file.close()
 

@@ -1,16 +1,15 @@
 """Campbell mixed arrays, whose layouts only the logger's program knows, so the user gives them."""
 
 import re
-from calendar import isleap
 from collections import Counter
 from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import replace
-from datetime import date, datetime, time, timedelta, tzinfo
+from datetime import tzinfo
 
 from claywatch_analysis._findings import InputError
 from claywatch_analysis.readers._cells import CUT, is_value, quoted
 from claywatch_analysis.readers._columns import Column, columns_named, listed
-from claywatch_analysis.readers._dates import full_year
+from claywatch_analysis.readers._date_parts import DateParts
 from claywatch_analysis.readers._header import Grid, Header
 from claywatch_analysis.readers._local_time import LocalClock, SkippedTimeError
 from claywatch_analysis.readers._loggers.array_grid import ArrayGrid, array_id
@@ -23,7 +22,7 @@ from claywatch_analysis.readers._rows import Row
 from claywatch_analysis.readers._table import Table
 from claywatch_analysis.readers._timeline import ZONE_EXAMPLE, missing_zone, skipped_time
 
-_TIME_FIELDS = {"year": (0, 2199), "day": (1, 366), "hhmm": (0, 2400), "seconds": (0, 60)}
+_TIME_FIELDS = ("year", "day", "hhmm", "seconds")
 _FIELD = re.compile(r"(?:([^:]*):)?\s*(.*?)\s*(?:\*\s*([1-9]\d{0,2}))?", re.DOTALL)
 _MOST_LISTED = 12
 
@@ -45,28 +44,14 @@ class _Calendar:
 
 class _ArrayClock:
     def __init__(self, table: Table, fields: dict[str, Column], zone: tzinfo, calendar: _Calendar) -> None:
-        self._fields = fields
+        self._parts = DateParts(fields, "Check the row, and the order given with --array.")
+        self._calendar = None if "year" in fields else calendar
         self._zone = zone
-        self._calendar = calendar
         self.local = LocalClock(zone, table._notes)
 
-    def _part(self, row: Row, name: str) -> float:
-        column, (least, most) = self._fields[name], _TIME_FIELDS[name]
-        number = row.number(column)
-        if number is None or not least <= number <= most or (number % 1 and name != "seconds"):
-            raise row.cell_error(column, "is out of range. Check the row, and the order given with --array.")
-        return number
-
     def unix_us(self, row: Row, series: Hashable = None) -> int:
-        day, (hours, minutes) = int(self._part(row, "day")), divmod(self._part(row, "hhmm"), 100)
-        seconds = self._part(row, "seconds") if "seconds" in self._fields else 0
-        year = (
-            full_year(int(self._part(row, "year"))) if "year" in self._fields else self._calendar.year_of(day)
-        )
-        if minutes > 59 or day > 365 + isleap(year) or not 1970 <= year < 2200:
-            raise row.error("the year, day and hhmm are not a time. Check the order given with --array.")
-        since_new_year = timedelta(days=day - 1, hours=hours, minutes=minutes, seconds=seconds)
-        moment = datetime.combine(date(year, 1, 1), time()) + since_new_year
+        year = self._calendar.year_of(int(self._parts.part(row, "day"))) if self._calendar else None
+        moment = self._parts.moment(row, year)
         try:
             return self.local.to_unix_us(moment, series)
         except SkippedTimeError:
@@ -111,8 +96,7 @@ def _fields(key: str, layout: Sequence[str]) -> list[tuple[str, str]]:
         found = _FIELD.fullmatch(text.strip())
         assert found is not None
         channel = checked_channel(found[1].strip(), f"--array {key}") if found[1] else ""
-        is_lone_curve = not channel and found[2].lower() == "curve_uv"
-        if is_lone_curve:
+        if not channel and found[2].lower() == "curve_uv":
             raise InputError(f"--array {key}: a curve needs its channel, as in edge-30cm:curve_uv*29.")
         fields += [(channel, "" if found[2] == LEAVE_OUT else found[2])] * int(found[3] or 1)
     return fields
@@ -195,14 +179,14 @@ class MixedArrays:
             if layout := self.layouts.get(key):
                 width = len(layout.table._header.names)
                 fault = ""
-                if len(cells) != width or CUT in "".join(cells):
+                if len(cells) != width or CUT in cells:
                     fault = (
                         f"array {key} is cut short or garbled: it should have {width - 1} values. Remove it."
                     )
                 yield layout, Row(layout.table, line, cells, fault)
             elif key:
                 self._unread[key] += 1
-            elif has_begun and any(map(is_value, cells)):
+            elif has_begun and (CUT in cells or any(map(is_value, cells))):
                 yield (
                     first,
                     Row(first.table, line, cells, "the row does not start with an array's id. Remove it."),

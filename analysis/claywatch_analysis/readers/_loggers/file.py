@@ -1,6 +1,5 @@
 """A logger's file as a stream of readings."""
 
-import marshal
 from collections import defaultdict
 from collections.abc import Hashable, Iterator
 from contextlib import contextmanager
@@ -71,11 +70,9 @@ class LoggerFile:
         for layout, row in rows:
             summary.rows += 1
             try:
-                series, channels, readings = layout.read(row)
+                series, digest, channels, readings = layout.read(row)
                 if not readings:
                     continue
-                # Hashing the numbers themselves would not tell -1 from -2.
-                digest = hash(marshal.dumps([each[2:4] for each in readings], 2))
                 time_us = used[series].claim(readings[0].time_us, digest, channels)
             except RowError as error:
                 self._count_bad(error)
@@ -146,13 +143,13 @@ def open_logger_file(
         print(file.summary.taken, file.summary.left, file.summary.bad_rows, file.summary.notes)
 
     A wide table gives a channel for each column that has a unit; columns given the same channel make one
-    reading. A long table has a column `channel` (or `sensor`, or a depth) and a reading in each row.
-    Either may have columns `node`, `flags`, `simulated`, `instrument` and `curve_uv` (numbers between spaces).
+    reading. A long table names each row's channel in a column `channel`, `sensor` or `depth`.
+    Either may have columns `node`, `flags`, `simulated`, `instrument` and `curve_uv` (spaced numbers).
     A long table with a column `raw_flags` is an export: only `raw_NAME` columns are read, exactly, as the
     value NAME, `raw_curve_uv` as the curve and `raw_flags` as the flags, and the rest is left as derived.
 
     An empty cell gives no value. NAN and error codes give None. A bad row is counted in the summary and
-    costs only itself. No two readings of a node's channel share a time, and a file always gives the same ones.
+    costs only itself. No two readings of a node's channel share a time, and the times never vary.
     Memory grows by 16 bytes a row.
 
     Raises:

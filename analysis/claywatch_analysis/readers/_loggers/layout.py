@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, field
+from operator import itemgetter
 from typing import Protocol
 
 from claywatch_analysis.readers._cells import MISSING
@@ -20,6 +21,15 @@ _NO = MISSING | {"false", "no", "n", "0", "0.0", "falsch", "faux", "falso"}
 _SIMULATED_TITLE = re.compile(r"\W*simulated", re.IGNORECASE)
 _LONGEST_CURVE = 1000
 _LAST_TIME_US = 7_226_582_400_000_000  # 2199-01-01
+_MOST_REMARKS_KEPT = 1000
+
+_Said = tuple[str, tuple[str, ...], bool, str, tuple[float | None, ...]]
+"""A row's node, flags, whether it is simulated, its instrument and its curve."""
+_NOTHING_SAID: _Said = ("", (), False, "", ())
+
+
+def _cells_of(columns: Sequence[Column]) -> Callable[[list[str]], Hashable]:
+    return itemgetter(*(column.index for column in columns)) if columns else len
 
 
 class Clock(Protocol):
@@ -42,19 +52,17 @@ class Remarks:
     def columns(self) -> list[Column]:
         return [column for column in vars(self).values() if column]
 
-    def added_to(self, reading: LoggerReading, row: Row) -> LoggerReading:
+    def of(self, row: Row) -> _Said:
         simulated = row.text(self.simulated).lower()
         if self.simulated and simulated not in _YES and simulated not in _NO:
             raise row.cell_error(self.simulated, "is neither true nor false. Write one of those.")
-        channel, time_us, values, curve, flags, instrument, by_title, line, node = reading
-        if text := row.text(self.flags):
-            flags = tuple(dict.fromkeys(flags_in(text) + flags))
-        if text := row.text(self.instrument):
-            instrument = word(text, "model")
-        if self.curve and (text := row.text(self.curve)):
-            curve = self._curve(row, self.curve, text.split())
-        return LoggerReading(
-            channel, time_us, values, curve, flags, instrument, by_title or simulated in _YES, line, node
+        instrument, curve = row.text(self.instrument), row.text(self.curve).split()
+        return (
+            row.text(self.node),
+            flags_in(row.text(self.flags)),
+            simulated in _YES,
+            instrument and word(instrument, "model"),
+            self._curve(row, self.curve, curve) if self.curve and curve else (),
         )
 
     @staticmethod
@@ -85,6 +93,10 @@ class Layout:
         titles = [cell for line, cells in header.rows if line < header.line for cell in cells]
         self.simulated = any(map(_SIMULATED_TITLE.match, titles))
         self._has_remarks = bool(self.remarks.columns)
+        self._said_before: dict[object, _Said] = {}
+        self._remark_cells = _cells_of(self.remarks.columns)
+        read = [column for sensor in self.sensors for column, _ in sensor.columns]
+        self._value_cells = _cells_of([*read, *filter(None, [self.remarks.curve])])
         self._with_bits = [(sensor, 1 << at % CHANNEL_BITS) for at, sensor in enumerate(self.sensors)]
 
     @property
@@ -109,36 +121,46 @@ class Layout:
             notes.append(f"Line {line} has no line end. If the file was cut off there, check its last value.")
         return notes
 
-    def read(self, row: Row) -> tuple[Hashable, int, list[LoggerReading]]:
-        """The row's series, a bit for each channel that it fills, and its readings."""
+    def _said(self, row: Row) -> _Said:
+        """The row's remarks, which are mostly those of an earlier row."""
+        cells = self._remark_cells(row._cells)
+        if row._fault or cells not in self._said_before:
+            if len(self._said_before) > _MOST_REMARKS_KEPT:
+                self._said_before.clear()
+            self._said_before[cells] = self.remarks.of(row)
+        return self._said_before[cells]
+
+    def read(self, row: Row) -> tuple[Hashable, int, int, list[LoggerReading]]:
+        """The row's series, a digest of its values, a bit for each channel it fills, and its readings."""
         channel = self.channel_of(row) if self.channel_of else ""
-        node = row.text(self.remarks.node) if self._has_remarks else ""
-        series = (node, channel) if node else channel or id(self)
         readings: list[LoggerReading] = []
         if channel == LEAVE_OUT:
-            return series, 0, readings
+            return None, 0, 0, readings
+        node, row_flags, simulated, instrument, row_curve = (
+            self._said(row) if self._has_remarks else _NOTHING_SAID
+        )
+        series = (node, channel) if node else channel or id(self)
         time_us = self.clock.unix_us(row, series)
         if not 0 <= time_us < _LAST_TIME_US:
             raise row.error("the date is not between 1970 and 2198. Correct it.")
-        is_uncertain, filled = self.clock.local.is_uncertain, 0
+        is_said = channel and (row_flags or row_curve)
+        if self.clock.local.is_uncertain:
+            row_flags = (*row_flags, "time_uncertain")
+        filled = 0
         for sensor, bit in self._with_bits:
             values, curve, flags = sensor.read(row)
-            if (
-                values
-                or curve
-                or (channel and (row.text(self.remarks.flags) or row.text(self.remarks.curve)))
-            ):
+            if values or curve or is_said:
                 filled |= bit
-                reading = LoggerReading(
+                parts = (
                     channel or sensor.channel,
                     time_us,
                     values,
-                    curve,
-                    (*flags, "time_uncertain") if is_uncertain else flags,
-                    sensor.instrument,
-                    self.simulated,
+                    curve or row_curve,
+                    tuple(dict.fromkeys(row_flags + flags)) if row_flags else flags,
+                    instrument or sensor.instrument,
+                    simulated or self.simulated,
                     row.line,
                     node,
                 )
-                readings.append(self.remarks.added_to(reading, row) if self._has_remarks else reading)
-        return series, filled, readings
+                readings.append(tuple.__new__(LoggerReading, parts))  # Twice as quick as calling the class.
+        return series, hash(self._value_cells(row._cells)), filled, readings

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Sequence
 
-from claywatch_analysis.readers._cells import MISSING, is_value
+from claywatch_analysis.readers._cells import is_value
 from claywatch_analysis.readers._columns import Column, columns_named, listed
 from claywatch_analysis.readers._lengths import Lengths
 from claywatch_analysis.readers._loggers.names import LEAVE_OUT, ChannelNames
@@ -73,7 +73,7 @@ def channel_reader(table: Table, labels: Sequence[Column], names: ChannelNames) 
             label = row.text(labels[0])
         if label in known:
             return known[label]
-        if label.lower() in MISSING:
+        if not label:
             raise row.error(f"{labels[0].name} is empty. Fill it in on every row.")
         if len(known) == _MOST_CHANNELS:
             raise table.error(f"{listed(labels)} names over {_MOST_CHANNELS:,} channels. Check that column.")

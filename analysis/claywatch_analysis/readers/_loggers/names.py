@@ -2,8 +2,8 @@
 
 import re
 import unicodedata
+import zlib
 from collections.abc import Mapping
-from functools import lru_cache
 
 from claywatch_analysis._findings import InputError
 from claywatch_analysis.readers._cells import MISSING, quoted
@@ -25,7 +25,6 @@ def word(text: str, prefix: str) -> str:
     return (plain if plain[:1].isalpha() else f"{prefix}_{plain}".rstrip("_"))[:_LONGEST]
 
 
-@lru_cache(maxsize=256)
 def flags_in(cell: str) -> tuple[str, ...]:
     """The flags of a cell, without the words that say all is well."""
     parts = [] if cell.lower() in _NO_FLAG else re.findall(r"[^\s,;|]+", cell.lower())
@@ -55,7 +54,10 @@ class ChannelNames:
         return self.of_label[label]
 
     def unused(self, label: str) -> str:
-        plain = re.sub(r"[^A-Za-z0-9._-]+", "_", _ascii(label)).strip("_.-")[:_LONGEST] or "channel"
+        plain = re.sub(r"[^A-Za-z0-9._-]+", "_", _ascii(label)).strip("_.-") or "channel"
+        # Labels in another script, or very long, must stay apart in whatever order other files have them.
+        if len(plain) > _LONGEST or any(letter.isalnum() and not _ascii(letter) for letter in label):
+            plain = f"{plain[: _LONGEST - 9]}-{zlib.crc32(label.encode(errors='replace')):08x}"
         name = stem = label if _CHANNEL.fullmatch(label) and label != LEAVE_OUT else plain
         count = 1
         while name in self._used:

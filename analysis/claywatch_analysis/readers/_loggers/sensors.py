@@ -54,10 +54,13 @@ class Sensor:
         """The row's values, curve and flags. An empty cell gives nothing; NAN or a code gives None."""
         values: dict[str, float | None] = {}
         flags: tuple[str, ...] = ()
-        cells = row._cells
+        cells, line, parse = row._cells, row.line, row._table._numbers.parse
         for column, name, codes, is_flagged in self._fields:
-            if cells[column.index]:
-                number = _number(row, column)
+            if text := cells[column.index]:
+                try:
+                    number = parse(text, column, line)
+                except ValueError:
+                    number = _number(row, column)
                 if number in codes:
                     flags = (codes[number],) if is_flagged else flags
                     number = None

@@ -30,12 +30,16 @@ def sensor_of(table: Table, channel: str, columns: Sequence[tuple[Column, str]])
             other
             for held, other in holders.items()
             if held == name != CURVE
-            or ({held, name} <= SUCTION_NAMES and column.unit != column.key != other.key != other.unit)
+            or (
+                channel
+                and {held, name} <= SUCTION_NAMES
+                and column.unit != column.key != other.key != other.unit
+            )
         ]
         if rivals:
             raise table.error(
                 f"{listed([rivals[0], column])} measure the same thing, so cannot share a channel. "
-                f'Give each its own, or leave one out with --channel "{column.name}=-".'
+                f'Give each its own, or leave one out with --channel "#{column.index + 1}=-".'
             )
         holders[name] = column
         named.append((column, name))
