@@ -8,6 +8,19 @@ class UserError(Exception):
     """Something that the user can mend. The message gives the place, the cause and the mend."""
 
 
+class NewerFormatError(UserError):
+    def __init__(self, place: object, found: object, known: int) -> None:
+        super().__init__(
+            f"{place}: is in format {found}, and this claywatch knows only up to {known}. "
+            "It was left untouched. Upgrade claywatch."
+        )
+
+
+def printable(line: str) -> str:
+    """One line, with nothing left in it that a terminal would obey."""
+    return "".join(character if character.isprintable() else " " for character in line)
+
+
 def run_command(command: Callable[[], object], *mendable: type[Exception]) -> None:
     """Run a command. A mendable fault prints one message, with no traceback, and exits 2."""
     try:
@@ -20,5 +33,5 @@ def run_command(command: Callable[[], object], *mendable: type[Exception]) -> No
         message = f"{error.filename}: {error.strerror}. Check the path, its permissions and the free space."
     else:
         return
-    print("".join(c if c.isprintable() or c == "\n" else " " for c in message), file=sys.stderr)
+    print("\n".join(map(printable, message.split("\n"))), file=sys.stderr)
     sys.exit(2)

@@ -5,6 +5,8 @@ import threading
 import time
 from collections.abc import Callable
 
+from claywatch_node._errors import printable
+
 _QUIET_S = 600.0
 _MOST_REMEMBERED = 2000
 _LINES_BEFORE_QUIET = 20
@@ -31,7 +33,7 @@ class RepeatFilter(logging.Filter):
                 held = None if alike is None else held + alike
         if held is None:
             return False
-        line = "".join(character if character.isprintable() else " " for character in message)
+        line = printable(message)
         record.msg, record.args = line + (f" (and {held:,} more like it)" if held else ""), None
         return True
 

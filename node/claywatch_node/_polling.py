@@ -173,7 +173,7 @@ class Poller:
             return
         if self.settings.simulated:
             poll = replace(poll, samples=tuple(replace(sample, simulated=True) for sample in poll.samples))
-        self._deliver(replace(poll, cursor=self._cursor) if poll.cursor is None else poll)
+        self._deliver(poll)
         if poll.cursor is not None:
             self._cursor = poll.cursor
         if poll.samples:

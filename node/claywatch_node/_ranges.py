@@ -41,3 +41,24 @@ def subtract(ranges: Iterable[Range], taken: Iterable[Range]) -> list[Range]:
 
 def count(ranges: Iterable[Range]) -> int:
     return sum(last - first + 1 for first, last in merge(ranges))
+
+
+def intersect(ranges: Iterable[Range], others: Iterable[Range]) -> list[Range]:
+    ranges = merge(ranges)
+    return subtract(ranges, subtract(ranges, others))
+
+
+def lowest(ranges: Iterable[Range], most: int) -> list[Range]:
+    """The lowest numbers of a set, at most so many."""
+    taken = []
+    for first, last in merge(ranges):
+        if most <= 0:
+            break
+        taken.append((first, min(last, first + most - 1)))
+        most -= last - first + 1
+    return taken
+
+
+def highest(ranges: Iterable[Range], most: int) -> list[Range]:
+    mirrored = lowest(((-last, -first) for first, last in ranges), most)
+    return [(-last, -first) for first, last in reversed(mirrored)]

@@ -47,14 +47,13 @@ class Simulator:
 
     def plug(self) -> None:
         """Appear on a new pseudo-terminal, as an adapter does when it is plugged in."""
-        if self._link is not None and self._link.exists() and not self._link.is_char_device():
-            raise UserError(f"{self._link}: is in use by a file or folder. Give another path for the link.")
+        if self._link is not None:
+            _make_room_for(self._link)
         near, far = os.openpty()
         tty.setraw(far)
         os.set_blocking(near, False)
         self.port = os.ttyname(far)
         if self._link is not None:
-            self._link.unlink(missing_ok=True)
             self._link.symlink_to(self.port)
             self.port = str(self._link)
         self._unplugged.clear()
@@ -102,3 +101,15 @@ class Simulator:
         finally:
             os.close(near)
             os.close(far)
+
+
+def _make_room_for(link: Path) -> None:
+    """Only the link of an earlier simulator is replaced, never a file or a real port's link."""
+    if link.is_symlink() and str(link.readlink()).startswith(("/dev/pts/", "/dev/ttys")):
+        link.unlink()
+    if os.path.lexists(link):
+        raise UserError(f"{link}: already exists. Give another path for the link.")
+    if not os.access(link.parent, os.W_OK) or not link.parent.is_dir():
+        raise UserError(
+            f"{link.parent}: is not a folder that can be written. Give another path for the link."
+        )

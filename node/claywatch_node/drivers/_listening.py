@@ -55,6 +55,7 @@ def listen(
             paused_at = len(splitter.pending)
         else:
             if splitter.pending.strip():
+                noise_since = clock() if noise_since is None else noise_since
                 yield Poll((), problems=(unreadable(splitter.pending),))
             splitter, paused_at = LineSplitter(), 0
         # Reopening in the middle of a line would lose it, so unbroken noise gets longer.

@@ -33,6 +33,7 @@ ByteOrder = Literal["CDAB", "ABCD", "BADC", "DCBA"]
 
 _FORMATS = {"float32": ">f", "int16": ">h", "uint16": ">H", "int32": ">i", "uint32": ">I"}
 _MOST_REGISTERS_A_REQUEST = 124
+_REFUSAL_BYTES = 5
 _TRIES = 3
 
 
@@ -213,6 +214,8 @@ class _AsSerial:
     def read(self, size: int) -> bytes:
         deadline = time.monotonic() + self.timeout + 11 * size / self.baudrate
         while len(self._held) < size and (left_s := deadline - time.monotonic()) > 0:
+            if len(self._held) == _REFUSAL_BYTES and self._held[1] & 0x80:
+                break  # a refusal is shorter than the reply that was asked for
             self._held += self._port.receive(left_s)
         data, self._held = self._held[:size], self._held[size:]
         return data

@@ -9,6 +9,7 @@ from claywatch_node._names import Name
 VERSION = 1
 MAX_READINGS = 5000
 MAX_RANGES = 5000
+MAX_TEXT = 4096
 LAST_TIME_US = 7_226_582_400_000_000  # 2199-01-01; the store keeps its own records beyond it
 
 Leaf = Literal["readings", "receipts", "status", "control"]
@@ -17,7 +18,7 @@ TimeUs = Annotated[int, Field(ge=0, lt=LAST_TIME_US, strict=True)]
 Ranges = Annotated[tuple[tuple[Seq, Seq], ...], Field(max_length=MAX_RANGES)]
 Word = Annotated[str, StringConstraints(pattern=r"^[a-z][a-z0-9_]*$", max_length=64)]
 Value = Annotated[float, Field(strict=True)] | None
-Text = Annotated[str, StringConstraints(max_length=4096)]
+Text = Annotated[str, StringConstraints(max_length=MAX_TEXT)]
 
 
 def topic(node: str, leaf: Leaf) -> str:

@@ -84,7 +84,9 @@ class Cr7(Driver[Cr7Settings]):
         samples = self._samples(arrays, _Place(self._shapes, start), logger_now, drift_s)
         newest = tuple({sample.channel: sample for sample in samples}.values())
         problems = self._problems() if arrays else ("Its memory is empty. Check that its program runs.",)
-        yield Poll(newest, None, problems, self._on_drift(drift_s), drift_s)
+        unread = {array.id: array for array in arrays if array.id in self._misfits}.values()
+        notes = tuple("Not read: " + ", ".join(f"{float(cell):g}" for cell in one.cells) for one in unread)
+        yield Poll(newest, None, problems, notes + self._on_drift(drift_s), drift_s)
 
     def _clock(self, call: Call) -> tuple[datetime, float | None]:
         """The logger's local time, and how far it is ahead of the true time."""

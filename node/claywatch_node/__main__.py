@@ -1,0 +1,23 @@
+"""The `claywatch-node` command."""
+
+import typer
+
+from claywatch_node._commands import bench, service
+from claywatch_node._errors import UserError, run_command
+
+app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+app.add_typer(service.app)
+app.add_typer(bench.app)
+
+
+@app.callback()
+def claywatch_node() -> None:
+    """Read instruments over serial ports, and deliver every reading to the claywatch gateway."""
+
+
+def main() -> None:
+    run_command(app, UserError)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,1 @@
+"""Where readings wait for their receipt, and stay for a while after it."""

@@ -1,0 +1,1 @@
+"""From the outbox to the gateway: what to send next, and the loop that sends it."""
