@@ -54,8 +54,9 @@ def listen(
         elif splitter.pending and clock() - heard_at <= _ABANDON_S:
             paused_at = len(splitter.pending)
         else:
+            if noise_since is None and not splitter.pending.isascii():
+                noise_since = clock()  # a line that was merely cut is no reason to reopen the port
             if splitter.pending.strip():
-                noise_since = clock() if noise_since is None else noise_since
                 yield Poll((), problems=(unreadable(splitter.pending),))
             splitter, paused_at = LineSplitter(), 0
         # Reopening in the middle of a line would lose it, so unbroken noise gets longer.
