@@ -5,5 +5,23 @@ from claywatch_analysis.figures._canvas import save_figure
 from claywatch_analysis.figures._edge import edge_figure
 from claywatch_analysis.figures._ground import ground_figure
 from claywatch_analysis.figures._profile import profile_figure
+from claywatch_analysis.figures._soil import (
+    flow_line_figure,
+    gradation_figure,
+    plasticity_figure,
+    texture_figure,
+)
+from claywatch_analysis.figures._soil_map import soil_map_figure
 
-__all__ = ["barrier_figure", "edge_figure", "ground_figure", "profile_figure", "save_figure"]
+__all__ = [
+    "barrier_figure",
+    "edge_figure",
+    "flow_line_figure",
+    "gradation_figure",
+    "ground_figure",
+    "plasticity_figure",
+    "profile_figure",
+    "save_figure",
+    "soil_map_figure",
+    "texture_figure",
+]

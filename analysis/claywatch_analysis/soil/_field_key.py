@@ -59,8 +59,11 @@ def outcomes_of(test: str) -> tuple[str, ...]:
     return tuple(FINES_TESTS[test][1] if test in FINES_TESTS else OTHER_TESTS[test][1])
 
 
-def fines_by_hand(fines_pct: float | None, answers: Mapping[str, str]) -> float | None:
-    return _CAST_FINES_PCT.get(answers.get("cast", "")) if fines_pct is None else fines_pct
+def fines_by_hand(gravel_pct: float, fines_pct: float | None, answers: Mapping[str, str]) -> float | None:
+    if fines_pct is not None or "cast" not in answers:
+        return fines_pct
+    # The cast is made of what is left once the gravel is picked out.
+    return _CAST_FINES_PCT[answers["cast"]] * (1 - gravel_pct / 100)
 
 
 def identify_soil(
@@ -74,13 +77,11 @@ def identify_soil(
     _check(answers, gravel_pct, fines_pct)
     if answers.get("fibrous") == "yes":
         return FieldGroup(("PT",), ("Peat",))
-    judged_pct = fines_by_hand(fines_pct, answers)
-    if judged_pct is None:
+    fines_pct = fines_by_hand(gravel_pct, fines_pct, answers)
+    if fines_pct is None:
         raise InputError(
             "The share of fines is needed first. Give --fines-pct, or the cast test with --cast."
         )
-    # The cast is made of what is left once the gravel is picked out.
-    fines_pct = judged_pct * (1 - gravel_pct / 100) if fines_pct is None else fines_pct
     votes = Counter(
         group for test in FINES_TESTS if test in answers for group in FINES_TESTS[test][1][answers[test]]
     )

@@ -15,7 +15,7 @@ class FlowExponent:
 
     value: float
     deviation: float = 0.037
-    source: str = "the given exponent"
+    source: str = "the user"
     blows: tuple[int, int] = (15, 41)
 
     def __post_init__(self) -> None:
@@ -104,7 +104,7 @@ def one_point_liquid_limit(
     return multiplicative(
         limit,
         exponent.deviation * abs(math.log(blows / 25)),
-        f"one point, exponent {exponent.value:.3f} ({exponent.source})",
+        f"one point, exponent {exponent.value:.3f}, from {exponent.source}",
         f"the exponent's standard deviation is {exponent.deviation:.3f}",
         tuple(warnings),
     )
@@ -113,6 +113,6 @@ def one_point_liquid_limit(
 def fit_flow_exponent(lines: Sequence[FlowLine]) -> FlowExponent:
     """A laboratory's own exponent: the mean slope of its flow lines, as Kilpatrick found his."""
     if len(lines) < 3:
-        raise InputError(f"An exponent needs three flow lines or more, and there are {len(lines)}. Add some.")
+        raise InputError(f"An exponent needs three sound flow lines, and there are {len(lines)}. Add some.")
     slopes = [line.exponent for line in lines]
     return FlowExponent(statistics.fmean(slopes), statistics.stdev(slopes), f"{len(lines)} own flow lines")

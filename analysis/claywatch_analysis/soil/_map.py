@@ -64,13 +64,11 @@ def _on_globe_km(latitude: ArrayLike, longitude: ArrayLike) -> Floats:
 
 
 def _values_by_place(
-    samples: list[SoilSample], quantity: str
+    samples: list[SoilSample], quantity: str, is_estimated: bool
 ) -> dict[tuple[float, float], list[tuple[str, float]]]:
-    # Given values are never mixed with estimates, whose bias would show as a pattern on the map.
-    is_given = quantity != "gamma_h" or any("gamma_h" in sample.measured for sample in samples)
     places: dict[tuple[float, float], list[tuple[str, float]]] = {}
     for sample in samples:
-        estimate = None if is_given else best_gamma_h(gamma_h_by_method(sample))
+        estimate = best_gamma_h(gamma_h_by_method(sample)) if is_estimated else None
         value = estimate.value if estimate else sample.value_of(quantity)
         if value is not None and sample.latitude is not None and sample.longitude is not None:
             if quantity == "gamma_h":
@@ -102,7 +100,9 @@ class SoilMap:
         require_between("The number of neighbours", neighbours, 1, 100, "12 is usual.")
         require_between("The power", power, 0.5, 6, "2 is usual.")
         samples = list(samples)
-        places = _values_by_place(samples, quantity)
+        # Given values are never mixed with estimates, whose bias would show as a pattern on the map.
+        self.is_estimated = quantity == "gamma_h" and not any("gamma_h" in each.measured for each in samples)
+        places = _values_by_place(samples, quantity, self.is_estimated)
         if len(places) < _FEWEST_PLACES:
             raise InputError(
                 f"A map needs {_FEWEST_PLACES} places, and {len(places)} have a latitude, a longitude "
@@ -132,12 +132,15 @@ class SoilMap:
         if not (np.all(np.abs(latitude) <= 90) and np.all(np.abs(longitude) <= 180)):
             raise InputError("A latitude runs to 90 degrees and a longitude to 180. Give the latitude first.")
         points_km = _on_globe_km(latitude, longitude)
-        covered = self._tree.query(points_km)[0] <= self._reach_km
+        nearest_km = self._tree.query(points_km)[0]
+        covered = nearest_km <= self._reach_km
         try:
             hull = Delaunay(np.column_stack((self.latitudes, self.longitudes)))
             covered |= hull.find_simplex(np.column_stack((np.ravel(latitude), np.ravel(longitude)))) >= 0
         except QhullError:
-            pass  # Places along one straight road enclose nothing.
+            # Places along one straight road enclose nothing, so its widest gap is bridged instead.
+            in_order = self._tree.data[np.lexsort((self.latitudes, self.longitudes))]
+            covered |= nearest_km <= 0.51 * np.linalg.norm(np.diff(in_order, axis=0), axis=1).max()
         return np.where(covered, self._weighted(points_km, 0), np.nan).reshape(np.shape(latitude))
 
     def expansion_class(self, value: float) -> str | None:
@@ -183,7 +186,8 @@ class SoilMap:
         places = zip(self.names, self.longitudes.tolist(), self.latitudes.tolist(), self.values, strict=True)
         for name, east, north, value in places:
             features.append(self._feature("Point", [east, north], float(value), name=name))
-        return {"type": "FeatureCollection", "leave_one_out_error": self.check().error, "features": features}
+        record = {"leave_one_out_error": self.check().error, "estimated": self.is_estimated}
+        return {"type": "FeatureCollection", **record, "features": features}
 
     def _feature(self, kind: str, coordinates: object, value: float, **properties: object) -> dict[str, Any]:
         properties[self.quantity] = round(value, 5)

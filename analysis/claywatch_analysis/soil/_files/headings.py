@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 from claywatch_analysis.readers import Column, Row, Table
 from claywatch_analysis.readers._columns import listed
+from claywatch_analysis.readers._units import SECONDS_PER_UNIT
 from claywatch_analysis.soil._files.sieves import MM_PER_UNIT
 
 # Other spellings, in lower case, without spaces, units or the words in _NOISE. Those in -r are SSURGO's.
@@ -96,7 +97,8 @@ def field_named(name: str, key: str = "") -> str | None:
 
 def field_of(column: Column) -> str | None:
     """The field that a column holds, unless its unit shows that it is something else of the same name."""
-    field = field_named(column.name, column.key)
+    # What looks like a unit of time is a range's end, as in "ll_h" or "PI min".
+    field = field_named(column.name, "" if column.unit in SECONDS_PER_UNIT else column.key)
     is_organic_content = field == "organic" and (column.unit == "pct" or "content" in column.words)
     is_stress = column.unit in _KPA and field not in _NEEDS_A_UNIT  # As cu is, in kPa.
     return None if is_organic_content or is_stress or is_mass(column) else field

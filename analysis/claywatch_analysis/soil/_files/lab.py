@@ -1,8 +1,9 @@
 """Laboratory sheets, with one trial, sieve, reading or layer to a row."""
 
 import os
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from typing import TypeVar
 
 from claywatch_analysis._arrays import Floats
 from claywatch_analysis._findings import InputError
@@ -23,6 +24,7 @@ from claywatch_analysis.soil._liquid_limit import check_trial
 from claywatch_analysis.soil._swell import Layer
 
 _Path = str | os.PathLike[str]
+_Result = TypeVar("_Result")
 _MOST_ROWS = 100_000
 _SAMPLE = ("sample", "sample id", "sample no", "sample number", "sample name", "specimen", "soil", "lab no")
 
@@ -46,14 +48,26 @@ def _blamed_on(row: Row) -> Iterator[None]:
         raise row.error(str(error)) from None
 
 
-def _by_sample(table: Table) -> dict[str, list[Row]]:
-    """The rows of each sample. A name need stand only on its first row, and one sample needs none."""
+def _by_sample(
+    table: Table, faults: list[str], read: Callable[[str, list[Row]], _Result]
+) -> dict[str, _Result]:
+    """What `read` makes of each sample's rows. A sample that it refuses goes to `faults`.
+
+    A name need stand only on its first row, and one sample needs none.
+    """
     column, name = table.find(*_SAMPLE), "1"
     rows: dict[str, list[Row]] = {}
     for row in table:
         name = row.text(column) or name
         rows.setdefault(name, []).append(row)
-    return rows
+    results = {}
+    for name, own in rows.items():
+        try:
+            results[name] = read(name, own)
+        except InputError as error:
+            if str(error) not in faults[-1:]:  # A fault in a column is the same for every sample.
+                faults.append(str(error))
+    return results
 
 
 def _needed(row: Row, quantity: Quantity) -> float:
@@ -72,7 +86,9 @@ def _one_with_word(table: Table, name: str, *words: str) -> Column:
     return only_column(table, columns, name)
 
 
-def read_trials(path: _Path, options: ReadOptions, notes: list[str]) -> dict[str, list[tuple[float, float]]]:
+def read_trials(
+    path: _Path, options: ReadOptions, notes: list[str], faults: list[str]
+) -> dict[str, list[tuple[float, float]]]:
     """Each sample's liquid-limit trials, as blows and water content [%], perhaps from three masses."""
     with _sheet(path, options, notes, "blows", "water", "moisture") as table:
         blows = Quantity(table.find("blows", "n") or _one_with_word(table, "blows", "blows", "blow", "drops"))
@@ -83,7 +99,7 @@ def read_trials(path: _Path, options: ReadOptions, notes: list[str]) -> dict[str
             water = [Quantity(column) for column in masses]
         else:
             raise table.lacks("water_content_pct")
-        return {name: [_trial(row, blows, water) for row in rows] for name, rows in _by_sample(table).items()}
+        return _by_sample(table, faults, lambda _, rows: [_trial(row, blows, water) for row in rows])
 
 
 def _trial(row: Row, blows: Quantity, water: list[Quantity]) -> tuple[float, float]:
@@ -100,7 +116,9 @@ def _trial(row: Row, blows: Quantity, water: list[Quantity]) -> tuple[float, flo
     return count, water_pct
 
 
-def read_gradations(path: _Path, options: ReadOptions, notes: list[str]) -> dict[str, Gradation]:
+def read_gradations(
+    path: _Path, options: ReadOptions, notes: list[str], faults: list[str]
+) -> dict[str, Gradation]:
     """Each sample's curve, from a sieve or size and either its percent passing or the mass retained on it."""
     with _sheet(path, options, notes, "sieve", "size", "passing", "retained") as table:
         sizes = _with_word(table, "size", "sieve", "opening", "diameter")
@@ -121,15 +139,18 @@ def read_gradations(path: _Path, options: ReadOptions, notes: list[str]) -> dict
         amount = Quantity.of(
             table, only_column(table, passing or masses, "passing_pct" if passing else "retained_g")
         )
-        return {
-            name: _gradation(f"{table.name} (sample {name})", rows, size, amount, is_passing=bool(passing))
-            for name, rows in _by_sample(table).items()
-        }
+        return _by_sample(
+            table,
+            faults,
+            lambda name, rows: _gradation(
+                f"{table.name} (sample {name})", rows, size, amount, is_passing=bool(passing)
+            ),
+        )
 
 
 def _gradation(where: str, rows: list[Row], size: Column, amount: Quantity, *, is_passing: bool) -> Gradation:
     pan = [row for row in rows if letters(row.text(size)).startswith("pan")]
-    rows = [row for row in rows if row not in pan and letters(row.text(size)) != "total"]
+    rows = [row for row in rows if not letters(row.text(size)).startswith(("pan", "total"))]
     unit = next((word for word in (size.unit, size.words[-1]) if word in MM_PER_UNIT), "")
     sizes_mm = []
     for row, size_mm in zip(rows, sieve_sizes([_size_text(row, size) for row in rows], unit), strict=True):
@@ -158,16 +179,20 @@ def _size_text(row: Row, column: Column) -> str:
 
 
 def read_volumes(
-    path: _Path, options: ReadOptions, notes: list[str]
+    path: _Path, options: ReadOptions, notes: list[str], faults: list[str]
 ) -> dict[str, tuple[list[float], Floats]]:
     """Each specimen's volumes, and its suctions [pF]."""
     with _sheet(path, options, notes, "volume", "suction") as table:
         volume = Quantity(table.find("volume") or _one_with_word(table, "volume", "volume", "vol"))
         suction = choose_suction(table, [column for column in table.columns if is_suction(column)])
-        return {
-            name: ([_volume(row, volume) for row in rows], _suctions_pf(table, suction, rows, notes))
-            for name, rows in _by_sample(table).items()
-        }
+        return _by_sample(
+            table,
+            faults,
+            lambda _, rows: (
+                [_volume(row, volume) for row in rows],
+                _suctions_pf(table, suction, rows, notes),
+            ),
+        )
 
 
 def _volume(row: Row, quantity: Quantity) -> float:
