@@ -13,6 +13,7 @@ from claywatch_gateway._broker.settings import BrokerSettings
 from claywatch_gateway._listening import listen_on
 
 _LISTENER = "default"
+_OPENING_BYTES = 12  # up to the protocol's version, after the longest header
 
 
 class EmbeddedBroker:
@@ -45,11 +46,27 @@ class EmbeddedBroker:
         plugins = {"amqtt.plugins.authentication.AnonymousAuthPlugin": {"allow_anonymous": True}}
         broker = Broker({"listeners": {_LISTENER: {"type": "external"}}, "plugins": plugins})
         await broker.start()
-        server = await asyncio.start_server(partial(_connected, broker), sock=self._socket)
+        connected = partial(_connected, broker)
+        server = await self._loop.create_server(
+            lambda: _Version3Only(asyncio.StreamReader(), connected), sock=self._socket
+        )
         await self._stopping.wait()
         server.close()
         with suppress(TimeoutError):
             await asyncio.wait_for(broker.shutdown(), timeout=1)
+
+
+class _Version3Only(asyncio.StreamReaderProtocol):
+    """Turns an MQTT 5 client away at once. amqtt would misread its greeting, and wait for more of it."""
+
+    _opening = b""
+
+    def data_received(self, data: bytes) -> None:
+        if len(self._opening) < _OPENING_BYTES:
+            self._opening += data[: _OPENING_BYTES - len(self._opening)]
+            if b"\0\4MQTT\5" in self._opening:
+                return self.connection_lost(ConnectionRefusedError())
+        return super().data_received(data)
 
 
 async def _connected(broker: Broker, reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> None:
