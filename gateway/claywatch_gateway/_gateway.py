@@ -3,6 +3,12 @@
 from contextlib import ExitStack
 from typing import Protocol, Self
 
+from claywatch_gateway._alerts import troubles
+from claywatch_gateway._alerts.alert import Kind, Trouble
+from claywatch_gateway._alerts.book import AlertBook
+from claywatch_gateway._alerts.courier import Courier
+from claywatch_gateway._alerts.sending import senders
+from claywatch_gateway._alerts.watch import TroubleWatch
 from claywatch_gateway._broker.access import gateway_link
 from claywatch_gateway._fleet.bookkeeping import Bookkeeping
 from claywatch_gateway._fleet.fleet import Fleet
@@ -13,6 +19,8 @@ from claywatch_gateway._lab.tests import Lab
 from claywatch_gateway._lab.watch import LabWatch
 from claywatch_gateway._signals.changes import Changes
 from claywatch_gateway._signals.reviewer import Reviewer
+from claywatch_gateway._sites.sites import Sites
+from claywatch_gateway._sites.watch import SiteWatch
 from claywatch_gateway._store.probe import StoreProbe
 from claywatch_gateway._times import now_us
 from claywatch_node.wire import topic
@@ -44,10 +52,22 @@ class Gateway:
         self.changes = Changes()
         self.reviewer = Reviewer(installation, self.changes, busy=lambda: self.ingest.busy)
         self.lab = Lab(installation, now_us)
+        self.sites = Sites(installation, now_us)
+        self.alerts = AlertBook(installation, now_us)
+        site_names = {site.name for site in self.sites.all}
+        trouble_watch = TroubleWatch(self.alerts, self._survey, self.settings.alerts.confirm_s, site_names)
+        couriers = {
+            target: Courier(self.alerts.queue, target, send)
+            for target, send in senders(self.settings, self.link).items()
+        }
+        self.alerts.queue.keep_only(couriers)
         self.jobs = [
             Job("bookkeeping", Bookkeeping(self.store, self.fleet, self.reviewer, now_us).run, 1.0, rest=10),
             Job("review", self.reviewer.take_turn, 0.5, rest=4),
             Job("lab", LabWatch(self.lab, self.changes).run, 1.0),
+            Job("sites", SiteWatch(self.sites, self.changes, self.alerts, self.state).run, 1.0),
+            Job("troubles", trouble_watch.run, 2.0, rest=20),
+            *(Job(f"{target} alerts", one.run, 0.5, rest=0, finish_s=10) for target, one in couriers.items()),
         ]
         self._parts += [self.link, self.ingest, *self.jobs]
 
@@ -70,6 +90,19 @@ class Gateway:
 
     def stuck(self) -> bool:
         return self.ingest.stuck() or any(job.stuck() for job in self.jobs)
+
+    def _survey(self) -> tuple[list[Trouble], list[Kind]]:
+        rules, now, problems, nodes = self.settings.alerts, now_us(), self.problems(), self.fleet.nodes()
+        silent = {node.name for node in nodes if troubles.is_silent(node, rules, now)}
+        found = list(troubles.of_gateway(problems, self.settings.state_dir, rules))
+        for node in nodes:
+            found += troubles.of_node(node, rules, now)
+        for site in self.sites.all:
+            found += troubles.of_site(self.sites.result(site), self.sites.saved(site), silent, now)
+        for test in self.lab.tests():
+            found += troubles.of_lab_test(self.lab.summary(test))
+        # With no broker, every node would seem silent.
+        return found, ["node_silent"] if problems["broker"] else []
 
     def _hear(self, name: str, payload: bytes) -> None:
         *_, node, leaf = name.split("/")

@@ -18,12 +18,20 @@ class Job:
     """Runs `work` every so often. A failure is logged, and the job goes on.
 
     After each run it rests for at least `rest` times as long as the run took, which leaves the
-    processor to ingest however much there is to do.
+    processor to ingest however much there is to do. A stop waits up to `finish_s` for a run to end.
     """
 
-    def __init__(self, name: str, work: Callable[[], object], every_s: float, *, rest: float = 2.0) -> None:
+    def __init__(
+        self,
+        name: str,
+        work: Callable[[], object],
+        every_s: float,
+        *,
+        rest: float = 2.0,
+        finish_s: float = 0.5,
+    ) -> None:
         self.name = name
-        self._work, self._every_s, self._rest = work, every_s, rest
+        self._work, self._every_s, self._rest, self._finish_s = work, every_s, rest, finish_s
         self._woken = threading.Event()
         self._stopping = False
         self._began: float | None = None
@@ -40,7 +48,7 @@ class Job:
         self._stopping = True
         self._woken.set()
         if self._thread.is_alive():
-            self._thread.join(timeout=0.5)
+            self._thread.join(timeout=self._finish_s)
 
     def stuck(self) -> bool:
         began = self._began

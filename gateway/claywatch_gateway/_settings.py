@@ -5,10 +5,12 @@ from pathlib import Path
 
 from pydantic import Field, model_validator
 
+from claywatch_gateway._alerts.settings import AlertSettings
 from claywatch_gateway._broker.settings import BrokerSettings
 from claywatch_gateway._channels import ChannelLabel
 from claywatch_gateway._lab.definition import LabTest
 from claywatch_gateway._signals.calibrations import Calibration
+from claywatch_gateway._sites.definition import Site
 from claywatch_gateway._store.settings import InfluxSettings
 from claywatch_gateway._web.settings import WebSettings
 from claywatch_node._link import MqttSettings
@@ -26,12 +28,16 @@ class GatewaySettings(Settings):
     channels: tuple[ChannelLabel, ...] = Field((), description="Labels for channels.")
     calibrations: tuple[Calibration, ...] = Field((), description="Psychrometers' calibrations.")
     lab_tests: tuple[LabTest, ...] = Field((), description="Tube tests, beside those started by command.")
+    sites: tuple[Site, ...] = Field((), description="Road sites to watch.")
+    alerts: AlertSettings = Field(default_factory=AlertSettings, description="Who is told, and of what.")
 
     @model_validator(mode="after")
     def _refuse_repeats(self) -> "GatewaySettings":
         _each_once("channels", (str(one) for one in self.channels))
         _each_once("lab_tests", (test.name for test in self.lab_tests))
         _each_once("calibrations", (one.describe() for one in self.calibrations))
+        _each_once("sites", (site.name for site in self.sites))
+        _each_once("alerts.targets", (target.name for target in self.alerts.targets))
         return self
 
     def label_of(self, node: str, channel: str) -> str:

@@ -6,7 +6,7 @@ from fastapi import FastAPI, Request, Response
 from fastapi.responses import JSONResponse
 
 from claywatch_gateway._gateway import Gateway
-from claywatch_gateway._web.api import health, lab, nodes, readings
+from claywatch_gateway._web.api import alerts, export, health, lab, nodes, readings, sites
 from claywatch_gateway._web.body_limit import BodyLimit
 from claywatch_gateway._web.refusals import REFUSED, refusal_for
 
@@ -15,7 +15,7 @@ def make_app(gateway: Gateway) -> FastAPI:
     # FastAPI's own documentation pages load scripts from another host.
     app = FastAPI(title="claywatch", version=version("claywatch"), docs_url=None, redoc_url=None)
     app.state.gateway = gateway
-    for subject in (health, readings, nodes, lab):
+    for subject in (health, readings, export, nodes, lab, sites, alerts):
         app.include_router(subject.router, prefix="/api/v1")
     for kind in REFUSED:
         app.add_exception_handler(kind, _refuse)

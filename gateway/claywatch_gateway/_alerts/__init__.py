@@ -1,0 +1,1 @@
+"""Alerts: what raises one, the record of them, and how they reach people."""

@@ -1,0 +1,87 @@
+"""What an alert is, and the message that tells of it."""
+
+from typing import Literal
+
+from claywatch_gateway._state import Document
+from claywatch_gateway._times import Time, iso_seconds
+from claywatch_node._errors import printable
+
+Kind = Literal["stress", "site_unknown", "node_silent", "sensor", "disk", "lost_readings", "gateway", "lab"]
+AlertLevel = Literal["notice", "watch", "unknown", "warning", "critical"]
+Event = Literal["raised", "reminder", "cleared", "test"]
+
+RANKS: dict[AlertLevel, int] = {"notice": 0, "watch": 1, "unknown": 2, "warning": 2, "critical": 3}
+HEADLINES: dict[Kind, str] = {
+    "stress": "tensile stress",
+    "site_unknown": "site cannot be judged",
+    "node_silent": "node is silent",
+    "sensor": "sensor has failed",
+    "disk": "disk is filling",
+    "lost_readings": "readings were lost",
+    "gateway": "gateway cannot take readings",
+    "lab": "lab test needs you",
+}
+
+
+class Trouble(Document):
+    """Something that is wrong now. `page` is the path of the dashboard's page about it."""
+
+    kind: Kind
+    subject: str
+    label: str = ""
+    level: AlertLevel
+    message: str
+    page: str = "/"
+    simulated: bool = False
+
+    @property
+    def key(self) -> str:
+        return key_of(self.kind, self.subject)
+
+
+class Alert(Trouble):
+    """One spell of a trouble at one level. A change of level clears it and raises another."""
+
+    id: int
+    raised_at: Time
+    cleared_at: Time | None = None
+    acknowledged_at: Time | None = None
+    acknowledged_by: str = ""
+    snoozed_until: Time | None = None
+
+    def state(self, now_us: int) -> Literal["open", "snoozed", "acknowledged", "cleared"]:
+        if self.cleared_at is not None:
+            return "cleared"
+        if self.acknowledged_at is not None:
+            return "acknowledged"
+        return "snoozed" if (self.snoozed_until or 0) > now_us else "open"
+
+
+class Notice(Document):
+    """What is sent. On MQTT it goes whole, as JSON; elsewhere, its title and body."""
+
+    v: Literal[1] = 1
+    event: Event
+    title: str
+    body: str
+    link: str
+    alert: Alert | None = None
+
+
+def key_of(kind: Kind, subject: str) -> str:
+    return f"{kind}/{subject}"
+
+
+def notice_of(event: Event, alert: Alert, dashboard_url: str, closing_words: str = "") -> Notice:
+    where = printable(f"{alert.subject} ({alert.label})" if alert.label else alert.subject)
+    level = {"cleared": "Cleared", "reminder": f"Still {alert.level}"}.get(event, alert.level.capitalize())
+    link = dashboard_url + alert.page
+    lines = [
+        "SIMULATED readings." if alert.simulated else "",
+        f"Where: {where}",
+        f"It has ended. {closing_words}".strip() if event == "cleared" else printable(alert.message),
+        f"Raised at {iso_seconds(alert.raised_at)}, as alert {alert.id}.",
+        link,
+    ]
+    title = f"{'[SIMULATED] ' if alert.simulated else ''}{level}: {HEADLINES[alert.kind]}, {where}"
+    return Notice(event=event, title=title, body="\n".join(filter(None, lines)), link=link, alert=alert)

@@ -1,0 +1,93 @@
+"""Send one notice to one target. Each sender gives the reason for a failure, or None."""
+
+import logging
+import re
+import threading
+from collections.abc import Callable
+from typing import TYPE_CHECKING
+from urllib.parse import unquote
+
+from claywatch_gateway._alerts.alert import Notice
+from claywatch_gateway._alerts.settings import MQTT, Target
+from claywatch_gateway._settings import GatewaySettings
+from claywatch_node._errors import UserError
+from claywatch_node._link import Link
+
+if TYPE_CHECKING:
+    from apprise import Apprise
+
+TOPIC = "claywatch/v1/alerts"
+Sender = Callable[[Notice], str | None]
+
+
+def senders(settings: GatewaySettings, link: Link) -> dict[str, Sender]:
+    return {MQTT: MqttSender(link), **{one.name: AppriseSender(one) for one in settings.alerts.targets}}
+
+
+def trial_notice(settings: GatewaySettings) -> Notice:
+    link = f"{settings.web.url}/alerts"
+    body = f"This is a test from claywatch. Nothing is wrong, and alerts can reach you here.\n{link}"
+    return Notice(event="test", title="Test: claywatch alerts", body=body, link=link)
+
+
+class MqttSender:
+    def __init__(self, link: Link) -> None:
+        self._link = link
+
+    def __call__(self, notice: Notice) -> str | None:
+        sent = self._link.publish(TOPIC, notice.model_dump_json().encode(), wait_s=10)
+        return self._link.problem or (None if sent else "The broker did not take the message.")
+
+
+class AppriseSender:
+    """Making one refuses an address that Apprise does not know."""
+
+    def __init__(self, target: Target) -> None:
+        self._address = target.address()
+        self._apprise = _apprise()
+        if not self._apprise.add(self._address):
+            raise UserError(
+                f"The address of the alert target {target.name} is not one that Apprise knows. Write it like "
+                "mailto://HOST?from=A@B&to=C@D or json://HOST/PATH; docs/alerts.md has more."
+            )
+
+    def __call__(self, notice: Notice) -> str | None:
+        from apprise import NotifyFormat, NotifyType
+
+        level = notice.alert.level if notice.alert and notice.event != "cleared" else "notice"
+        tone = {"notice": NotifyType.INFO, "critical": NotifyType.FAILURE}.get(level, NotifyType.WARNING)
+        _complaints.last.words = ""
+        if self._apprise.notify(notice.body, notice.title, tone, body_format=NotifyFormat.TEXT):
+            return None
+        return self._without_secrets(_complaints.last.words) or "It did not take the message."
+
+    def _without_secrets(self, words: str) -> str:
+        """Any part of the address but its scheme may be a token."""
+        parts = re.split(r"[/:@?&=]+", self._address.partition("://")[2])
+        for part in sorted({*parts, *map(unquote, parts)}, key=len, reverse=True):
+            words = words.replace(part, "...") if len(part) > 3 else words
+        return words
+
+
+class _Complaints(logging.Handler):
+    """Apprise says why it failed only in its log, which may quote an address and so goes nowhere else."""
+
+    def __init__(self) -> None:
+        super().__init__(logging.WARNING)
+        self.last = threading.local()
+
+    def emit(self, record: logging.LogRecord) -> None:
+        self.last.words = record.getMessage()[:300]
+
+
+_complaints = _Complaints()
+
+
+def _apprise() -> "Apprise":
+    from apprise import Apprise, AppriseAsset
+
+    logger = logging.getLogger("apprise")
+    logger.propagate = False
+    logger.addHandler(_complaints)
+    asset = AppriseAsset(app_id="claywatch", app_desc="claywatch", image_url_mask="", async_mode=False)
+    return Apprise(asset=asset)

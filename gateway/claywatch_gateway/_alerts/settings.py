@@ -1,0 +1,65 @@
+"""The `[alerts]` settings."""
+
+import re
+from typing import Literal, Self
+
+from pydantic import Field, SecretStr, field_validator, model_validator
+
+from claywatch_gateway._alerts.alert import RANKS, Alert, Kind
+from claywatch_node._names import Name
+from claywatch_node._settings_file import Settings, SettingsPath, read_secret
+
+MQTT = "mqtt"
+
+
+class Target(Settings):
+    name: Name = Field(description="What logs and pages call it. They never show its address.")
+    url: SecretStr | None = Field(None, description="An Apprise address that holds no secret.")
+    url_file: SettingsPath | None = Field(None, description="A file that holds the address instead.")
+    url_env: str | None = Field(None, description="An environment variable that holds it instead.")
+    min_level: Literal["notice", "watch", "warning", "critical"] = Field(
+        "notice", description="The lowest level to send. A site that cannot be judged counts as a warning."
+    )
+    kinds: tuple[Kind, ...] = Field((), description="The kinds of alert to send. Without it, all.")
+    subjects: tuple[str, ...] = Field(
+        (), description="The sites, nodes or tests to tell of. Without it, all."
+    )
+
+    @field_validator("name")
+    @classmethod
+    def _check_name(cls, name: str) -> str:
+        if name == MQTT:
+            raise ValueError("is taken by the MQTT topic, which every alert goes to. Choose another name")
+        return name
+
+    @model_validator(mode="after")
+    def _check_address(self) -> Self:
+        if [self.url, self.url_file, self.url_env].count(None) != 2:
+            raise ValueError("needs one of url, url_file and url_env")
+        if self.url and re.search(r"://[^/?]*:[^/?]*@|[?&]pass(word)?=", self.url.get_secret_value()):
+            raise ValueError("has a password in its url. Put the address in a file, and name it in url_file")
+        return self
+
+    def address(self) -> str:
+        return self.url.get_secret_value() if self.url else read_secret(self.url_file, self.url_env) or ""
+
+    def wants(self, alert: Alert) -> bool:
+        return (
+            RANKS[alert.level] >= RANKS[self.min_level]
+            and alert.kind in (self.kinds or [alert.kind])
+            and (not self.subjects or bool({alert.subject, alert.subject.split("/")[0]} & set(self.subjects)))
+        )
+
+
+class AlertSettings(Settings):
+    targets: tuple[Target, ...] = Field((), description="Where alerts are sent, beside the MQTT topic.")
+    silent_after_s: float = Field(3600, gt=0, description="A node unheard for this long is silent.")
+    disk_free_pct: float = Field(
+        10, ge=0, le=100, description="A disk with less than this free, and under 10 GB, is filling."
+    )
+    confirm_s: float = Field(
+        300,
+        ge=0,
+        description="How long a trouble other than stress must last to be raised, or to be cleared.",
+    )
+    retired_nodes: tuple[Name, ...] = Field((), description="Nodes out of service, which raise nothing.")

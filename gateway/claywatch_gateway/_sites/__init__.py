@@ -1,0 +1,1 @@
+"""Road sites: what each one is, its assessment from stored readings, and its report."""

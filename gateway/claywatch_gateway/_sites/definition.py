@@ -1,0 +1,98 @@
+"""The `[[sites]]` settings."""
+
+import hashlib
+from functools import cached_property
+from typing import Literal, Self
+
+from pydantic import Field, field_validator, model_validator
+
+from claywatch_analysis import InputError
+from claywatch_analysis.edge import Section
+from claywatch_analysis.site import AlertRules
+from claywatch_gateway._channels import ChannelName
+from claywatch_gateway._signals.usable import Allowable
+from claywatch_gateway._sites.soil import SoilSettings
+from claywatch_gateway._times import Time
+from claywatch_node._names import Name
+from claywatch_node._settings_file import Settings
+
+
+class GroundSensor(ChannelName):
+    depth_m: float = Field(ge=0, le=20, description="Its depth below the top of the subgrade, in metres.")
+    offset_m: float | None = Field(
+        None, ge=-100, le=100, description="Its distance outward from the pavement's edge; negative under it."
+    )
+    reads: Literal["total", "matric"] | None = Field(
+        None, description="Which suction it reads. Without it: total for psychrometers, else matric."
+    )
+
+
+class Thresholds(Settings):
+    watch: float = Field(AlertRules.watch, description="The stress ratio that raises a watch.")
+    warning: float = Field(AlertRules.warning, description="The stress ratio that raises a warning.")
+    critical: float = Field(AlertRules.critical, description="The stress ratio that is critical.")
+    hysteresis: float = Field(
+        AlertRules.hysteresis, description="How far below its threshold the ratio must fall to end a level."
+    )
+    forecast_days: float = Field(
+        AlertRules.forecast_days, description="Alert early if strength is forecast this soon. 0 for never."
+    )
+
+    @model_validator(mode="after")
+    def _check_rules(self) -> Self:
+        try:
+            self.rules()
+        except InputError as error:
+            raise ValueError(str(error)) from None
+        return self
+
+    def rules(self) -> AlertRules:
+        return AlertRules(**dict(self))
+
+
+class Site(Settings):
+    name: Name = Field(description="The site's name, such as sh9-mile-4.")
+    label: str = Field("", max_length=200, description="Free text, shown beside the name.")
+    sensors: tuple[GroundSensor, ...] = Field(min_length=1, max_length=64, description="Its sensors.")
+    soil: SoilSettings = Field(description="Its soil.")
+    thresholds: Thresholds = Field(default_factory=Thresholds, description="When it alerts.")
+    model: Literal["driven", "edge"] | None = Field(
+        None, description="Without it: `edge`, in two dimensions, if the sensors have offsets."
+    )
+    section: Section | None = Field(None, description="The pavement's cross-section.")
+    assessment_depth_m: float | None = Field(
+        None, ge=0, le=20, description="Judge stress from here down. Without it, the shallowest sensor's."
+    )
+    started_at: Time = Field(0, description="Leave out earlier readings, such as those from the bench.")
+    stale_after_s: float = Field(
+        172_800, ge=1, description="A sensor with no usable reading for this long counts as silent."
+    )
+    refit_every_s: float = Field(
+        3600, ge=0, description="How often to fit alpha again. Stress follows every new reading."
+    )
+    allow_flags: tuple[Allowable, ...] = Field((), description="Flags that do not keep a reading out.")
+
+    @field_validator("sensors")
+    @classmethod
+    def _check_sensors(cls, sensors: tuple[GroundSensor, ...]) -> tuple[GroundSensor, ...]:
+        for number, sensor in enumerate(sensors):
+            if sensor.key in (earlier.key for earlier in sensors[:number]):
+                raise ValueError(f"{sensor} is given twice. Give each sensor once")
+        return sensors
+
+    @model_validator(mode="after")
+    def _check_offsets(self) -> Self:
+        lacking = [str(sensor) for sensor in self.sensors if sensor.offset_m is None]
+        if self.at_edge and lacking:
+            raise ValueError(f'{lacking[0]} has no offset_m. Give every sensor one, or set model = "driven"')
+        return self
+
+    @property
+    def at_edge(self) -> bool:
+        with_offsets = any(sensor.offset_m is not None for sensor in self.sensors)
+        return self.model == "edge" or (self.model is None and with_offsets)
+
+    @cached_property
+    def digest(self) -> str:
+        """Changes with the settings, so that a result made under others is not shown as current."""
+        return hashlib.sha256(self.model_dump_json().encode()).hexdigest()[:16]

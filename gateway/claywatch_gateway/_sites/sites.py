@@ -1,0 +1,87 @@
+"""Each site's latest result, and its history."""
+
+from collections.abc import Callable
+
+from claywatch_analysis.site import Level
+from claywatch_gateway._errors import NotFoundError
+from claywatch_gateway._installation import Installation
+from claywatch_gateway._sites.assessing import Assessed, assess
+from claywatch_gateway._sites.definition import Site
+from claywatch_gateway._sites.result import HistoryPoint, SiteResult, unknown
+from claywatch_gateway._state import Document
+from claywatch_gateway._times import SECOND_US, Time, iso, iso_seconds
+
+# A result older than this is not shown as the site's state, whatever kept it from being renewed.
+SHELF_LIFE_S = 1800
+
+
+class Saved(Document):
+    """`known_at` is when the site could last be judged, or else when it was first looked at."""
+
+    result: SiteResult
+    digest: str
+    standing: Level = "ok"
+    known_at: Time
+    ever_known: bool = False
+
+
+class Sites:
+    def __init__(self, installation: Installation, clock_us: Callable[[], int]) -> None:
+        self.clock_us = clock_us
+        self.all = installation.settings.sites
+        self._installation = installation
+        self._saved = installation.state.shelf("site", Saved)
+        self._history = installation.state.shelf("site_history", HistoryPoint)
+        self._last: dict[str, Assessed] = {}
+
+    def site(self, name: str) -> Site:
+        if (site := next((site for site in self.all if site.name == name), None)) is None:
+            raise NotFoundError(
+                f"There is no site named {name[:80]!r}. Sites are named in the settings file."
+            )
+        return site
+
+    def saved(self, site: Site) -> Saved | None:
+        return self._saved.get(site.name)
+
+    def result(self, site: Site) -> SiteResult:
+        """The saved result, if that still speaks of now. It needs no store."""
+        saved = self.saved(site)
+        if saved is None or saved.digest != site.digest:
+            return unknown(site, "The site has not been assessed yet with these settings.")
+        at_us = saved.result.assessed_at
+        if at_us and abs(self.clock_us() - at_us) > min(SHELF_LIFE_S, site.stale_after_s + 60) * SECOND_US:
+            why = (
+                f"The site could not be assessed since {iso_seconds(at_us)}. Check the gateway and its store."
+            )
+            return unknown(site, why).model_copy(update={"simulated": saved.result.simulated})
+        return saved.result
+
+    def history(self, site: Site, last: int = -1) -> list[HistoryPoint]:
+        return self._history.all(f"{site.name}/", last=last)
+
+    def assess(self, site: Site) -> Assessed:
+        """From the readings as they now stand. Nothing is saved."""
+        saved, store = self.saved(site), self._installation.store
+        standing = saved.standing if saved else "ok"
+        self._last[site.name] = assess(store, site, self.clock_us(), standing, self._last.get(site.name))
+        return self._last[site.name]
+
+    def latest(self, site: Site) -> Assessed:
+        return self._last.get(site.name) or self.assess(site)
+
+    def save(self, site: Site, result: SiteResult, standing: Level | None = None) -> None:
+        """The history keeps each hour's last result. With no `standing`, the earlier one stands."""
+        now_us, known = self.clock_us(), result.stress_ratio is not None
+        before = self.saved(site) or Saved(result=result, digest="", known_at=now_us)
+        saved = Saved(
+            result=result,
+            digest=site.digest,
+            standing=standing or before.standing,
+            known_at=now_us if known else before.known_at,
+            ever_known=known or before.ever_known,
+        )
+        with self._installation.state.transaction():
+            self._saved.put(site.name, saved)
+            point = HistoryPoint.model_validate(dict(result) | {"time": now_us})
+            self._history.put(f"{site.name}/{iso(now_us)[:13]}", point)
