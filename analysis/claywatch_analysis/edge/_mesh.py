@@ -22,6 +22,7 @@ _GROWTH = 0.45
 # Suction varies as the square root of the distance from the cover's end, and the error that this spreads
 # through the whole field is in proportion to the smallest element.
 _SMALLEST_PER_LENGTH = 0.01
+_MOST_SLAB_ELEMENTS = 40
 
 Feature = tuple[float, float]
 """A place on an axis, and the size of the elements beside it, in metres."""
@@ -59,6 +60,10 @@ def graded_mesh(section: Section, spread_m2: float, refine: int = 1) -> Mesh:
     if section.sides == "free":
         across.append((section.side_m, min(reach_m, section.soil_depth_m / 4) / 12))
     across.append((section.edge_m, section.slab_thickness_m / 20 if section.slab_is_attached else math.inf))
+    if section.slab_is_attached:
+        # Elements much longer than the slab is thick misplace its bending stress.
+        count = min(math.ceil(section.edge_m / section.slab_thickness_m), _MOST_SLAB_ELEMENTS)
+        across += [(section.edge_m * at / count, math.inf) for at in range(count - 1)]
     down = [(0.0, smallest_m), (section.soil_depth_m, min(section.soil_depth_m, section.side_m) / 4)]
     fastest = max([1.0, *(layer.alpha_ratio for layer in section.layers)])
     for top_m in tops_m[tops_m > 0]:

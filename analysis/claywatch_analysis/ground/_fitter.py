@@ -27,7 +27,7 @@ def fit_model(
     hold_out: float = 0.0,
     alpha_range_cm2_per_s: tuple[float, float] = ALPHA_RANGE_CM2_PER_S,
 ) -> ProfileFit:
-    """Fit a model to all but the last `hold_out` share of a record's time. It is solved some 35 times."""
+    """Fit a model to all but the last `hold_out` share of a record's time. It is solved some 40 times."""
     if not 0 <= hold_out < 1:
         raise InputError(
             f"The share to hold out is {hold_out:g}, but must be from 0 to below 1, such as 0.4."

@@ -17,6 +17,12 @@ from claywatch_analysis.ground._screening import LEAST_NOISE_PF
 # Cracked ground diffuses orders of magnitude faster than a core.
 ALPHA_RANGE_CM2_PER_S = (1e-7, 10.0)
 _TRIALS_PER_DECADE = 2
+_HALVINGS = 2
+_MOST_VALLEYS = 3
+# A trial this many times worse than the best has no better one beside it.
+_HOPELESS = 2.0
+# A change in the sum of squares under this many variances of the noise means nothing.
+_CHANCE_VARIANCES = 4.0
 _NUDGE = 0.02
 # Averaging and interpolation move alpha by up to about this share, however clean the readings.
 _NUMERICAL_ERROR = 0.01
@@ -37,7 +43,7 @@ class Search:
 
 
 def search_alpha(record: Record, solve: Solver, alpha_range: tuple[float, float]) -> Search:
-    """Scan the range, refine the best, and follow the sum of squares out to either side."""
+    """Scan the range, refine its valleys, and follow the sum of squares out to either side."""
 
     @cache
     def cost(log_alpha: float) -> float:
@@ -47,10 +53,8 @@ def search_alpha(record: Record, solve: Solver, alpha_range: tuple[float, float]
     lowest, highest = np.log(alpha_range)
     count = math.ceil((highest - lowest) / math.log(10) * _TRIALS_PER_DECADE - 1e-9) + 1
     grid = np.linspace(lowest, highest, max(count, 3)).tolist()
-    at = int(np.argmin([cost(x) for x in grid]))
-    bounds = grid[max(at - 1, 0)], grid[min(at + 1, len(grid) - 1)]
-    refined = minimize_scalar(cost, bounds=bounds, method="bounded", options={"xatol": 2e-3})
-    best = min(float(refined.x), grid[at], key=cost)
+    grid = _explored(cost, grid, _CHANCE_VARIANCES * record.noise_pf**2)
+    best = min(grid, key=cost)
 
     trial = solve(math.exp(best))
     allowance, streak = _allowance(record, trial, solve(math.exp(best + _NUDGE)))
@@ -64,6 +68,33 @@ def search_alpha(record: Record, solve: Solver, alpha_range: tuple[float, float]
     )
     high = max(_edge(excess, best, [x for x in grid if x > best], math.inf), best + _NUMERICAL_ERROR)
     return Search(math.exp(best), math.exp(low), math.exp(high), trial, streak)
+
+
+def _explored(cost: Callable[[float], float], grid: list[float], chance: float) -> list[float]:
+    """The grid with more points wherever a lower cost could hide, and with the floor of each valley.
+
+    With few sensors, the true alpha's valley can be narrower than the grid, beside a wide and false one.
+    """
+
+    def promising() -> list[int]:
+        costs = np.array([cost(x) for x in grid])
+        steps = np.abs(np.diff(costs, prepend=costs[0], append=costs[-1]))
+        relief, least = np.maximum(steps[:-1], steps[1:]), costs.min()
+        hopeful = (costs <= _HOPELESS * least) & (relief > chance) & (costs - relief < least + chance)
+        return sorted(np.flatnonzero(hopeful).tolist(), key=lambda at: costs[at])
+
+    def around(at: int) -> tuple[float, float]:
+        return grid[max(at - 1, 0)], grid[min(at + 1, len(grid) - 1)]
+
+    for _ in range(_HALVINGS):
+        grid = sorted({*grid, *((grid[at] + x) / 2 for at in promising() for x in around(at))})
+    candidates = dict.fromkeys([grid.index(min(grid, key=cost)), *promising()])
+    valleys = [at for at in candidates if cost(grid[at]) <= min(map(cost, around(at)))]
+    floors = [
+        float(minimize_scalar(cost, bounds=around(at), method="bounded", options={"xatol": 2e-3}).x)
+        for at in valleys[:_MOST_VALLEYS]
+    ]
+    return sorted({*grid, *floors})
 
 
 def _edge(excess: Callable[[float], float], best: float, outward: list[float], open_end: float) -> float:

@@ -24,3 +24,7 @@ def as_reported(**section):
 
 def codes(result):
     return [warning.code for warning in result.warnings]
+
+
+def codes_in(document):
+    return [warning["code"] for warning in document["warnings"]]

@@ -52,6 +52,12 @@ def test_halving_the_mesh_changes_little(section):
     assert usual.settlement_cm == approx(halved.settlement_cm, abs=0.02)
 
 
+@pytest.mark.parametrize("section", [{"slab": "bonded"}, {"slab": "sliding", "slab_thickness_m": 0.1}])
+def test_halving_the_mesh_changes_the_slab_little_right_to_its_centre(section):
+    usual, halved = (solved(refine, **section).slab_stress().top_kpa for refine in (1, 2))
+    assert usual == approx(halved, abs=0.02 * halved.max())
+
+
 @pytest.mark.skipif(not shutil.which("ccx"), reason="CalculiX (calculix-ccx) is not installed")
 def test_calculix_agrees_with_a_barrier_in_place():
     theirs = calculix.solve(smallest_m=0.03, growth=1.4, steps=24, barrier_m=0.5)

@@ -4,12 +4,10 @@ import shutil
 
 import openpyxl
 import pytest
-import typer
-from typer.testing import CliRunner
 
-from claywatch_analysis import InputError
 from claywatch_analysis._commands import fit_tube, fit_tubes
 from claywatch_analysis.tube import fit_tube as library_fit
+from tests.analysis.invocation import Commands
 from tests.rigs.commands import ROOT, TUBE_TESTS, refusal
 
 INDEX = list(csv.DictReader((TUBE_TESTS / "index.csv").read_text().splitlines()))
@@ -18,25 +16,8 @@ G7 = ["--length-cm", 24.9, "--position-cm", 22.9, "--initial-pf", 3.61, "--bound
 G7_ALPHA = pytest.approx(1.6357e-05, rel=1e-3)
 WETTING = ["--length-cm", 20, "--initial-pf", 4.5, "--boundary-pf", 2.75, "--wetting"]
 
-app = typer.Typer()
-app.add_typer(fit_tube.app)
-app.add_typer(fit_tubes.app)
-
-
-def invoke(*arguments):
-    return CliRunner().invoke(app, [str(each) for each in arguments])
-
-
-def document(*arguments):
-    result = invoke(*arguments, "--json")
-    assert result.exit_code == 0, result.exception
-    return json.loads(result.stdout)
-
-
-def refused(*arguments):
-    error = invoke(*arguments).exception
-    assert isinstance(error, InputError), error
-    return str(error)
+commands = Commands(fit_tube, fit_tubes)
+invoke, document, refused = commands.invoke, commands.document, commands.refused
 
 
 @pytest.mark.parametrize("row", INDEX, ids=lambda row: row["test"])
