@@ -6,6 +6,7 @@ import math
 import os
 import re
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from datetime import UTC, date, datetime
 from itertools import chain, islice
 from numbers import Integral, Real
@@ -55,8 +56,8 @@ def _write_xlsx(stream: IO[bytes], rows: Iterator[list[_Cell]]) -> None:
 
     def exact(value: _Cell) -> object:
         """A cell of a fixed type, where openpyxl would round a number or take "#N/A" for an error."""
-        if value is None or isinstance(value, int):
-            return value
+        if value is None or value == "" or isinstance(value, int):
+            return None if value == "" else value
         cell = WriteOnlyCell(sheet, str(value))
         cell.data_type = "s" if isinstance(value, str) else "n"
         return cell
@@ -93,17 +94,26 @@ def write_table(
     if not isinstance(target, str | os.PathLike):
         write(target, cells)
         return
-    path = Path(target)
+    with written_whole(Path(target)) as stream:
+        write(stream, cells)
+
+
+@contextmanager
+def written_whole(target: Path, mode: int = 0o666) -> Iterator[IO[bytes]]:
+    """A stream whose bytes take the place of a file only once they are all on the disk."""
     try:
-        if path.exists() and not path.is_file():  # A pipe or a device, which must not be replaced.
-            with path.open("wb") as stream:
-                write(stream, cells)
+        if target.exists() and not target.is_file():  # A pipe or a device, which must not be replaced.
+            with target.open("wb") as stream:
+                yield stream
             return
-        path = path.resolve()
+        path = target.resolve()
         unfinished = path.with_name(f".{path.name}.{os.getpid()}.part")
         try:
+            unfinished.touch(mode)
             with unfinished.open("wb") as stream:
-                write(stream, cells)
+                yield stream
+                stream.flush()
+                os.fsync(stream.fileno())
             unfinished.replace(path)
         finally:
             unfinished.unlink(missing_ok=True)

@@ -51,7 +51,8 @@ def signal_of(measured: Measured) -> float | None:
     """A psychrometer's signal [uV]: its curve's plateau, or the one figure that the logger kept."""
     if not measured.curve_uv:
         signal_uv = measured.values.get("signal_uv")
-        return None if signal_uv is None else abs(signal_uv)
+        # Wiring decides the sign, except in a PSY1, where a warm sample can turn the depression negative.
+        return signal_uv if signal_uv is None or "dt_uv" in measured.values else abs(signal_uv)
     curve = [value for value in measured.curve_uv if value is not None and abs(value) < 1e6]
     return plateau_uv(curve) if len(curve) == len(measured.curve_uv) else None
 

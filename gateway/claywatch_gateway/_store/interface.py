@@ -1,7 +1,7 @@
 """What a store holds, and what can be asked of it."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple, TypeVar
 
 from pydantic_core import from_json, to_json
@@ -19,7 +19,10 @@ class StoreError(UserError):
 
 
 class Measured(NamedTuple):
-    """What an instrument said, as in `wire.Reading`. Every number is finite; a missing one is None."""
+    """What an instrument said, as in `wire.Reading`. Every number is finite; a missing one is None.
+
+    `imported` marks one that came from a file, and not from a node.
+    """
 
     values: Mapping[str, float | None]
     instrument: str = ""
@@ -27,6 +30,7 @@ class Measured(NamedTuple):
     flags: Sequence[str] = ()
     raw: str = ""
     simulated: bool = False
+    imported: bool = False
 
     def as_json(self) -> str:
         return to_json({name: part for name, part in zip(self._fields, self, strict=True) if part}).decode()
@@ -176,6 +180,12 @@ class Store(ABC):
     ) -> list[Suction]:
         pages = _paged(lambda at: self.suctions(node, channel, at, end_us, PAGE), start_us)
         return [suction for page in pages for suction in page]
+
+    def rows_at(self, node: str, channel: str, times_us: Collection[int]) -> dict[int, Row]:
+        """The rows at these times, by time. It reads their whole span, so give neighbouring times."""
+        wanted = set(times_us)
+        pages = self.pages(node, channel, min(wanted), max(wanted) + 1) if wanted else ()
+        return {row.time_us: row for page in pages for row in page if row.time_us in wanted}
 
     def last_row(self, node: str, channel: str, end_us: int = LAST_TIME_US) -> Row | None:
         return next(iter(self.rows(node, channel, 0, end_us, 1, latest=True)), None)

@@ -19,7 +19,7 @@ from claywatch_analysis.readers._units import METRES_PER_UNIT
 CHANNEL_HEADINGS = ("channel", "channel_name", "channel_id", "sensor", "sensor_name", "sensor_id", "probe")
 
 _MOST_CHANNELS = 10_000
-_RAW_VALUE = re.compile(r"raw_([a-z][a-z0-9_]{0,63})")
+_RAW_VALUE = re.compile(r"raw__?([a-z][a-z0-9_]{0,63})")
 
 
 def _times_repeat(table: Table, times: Sequence[Column]) -> bool:

@@ -35,7 +35,7 @@ class Sensor:
     ) -> None:
         self.channel = channel
         self.columns = columns
-        self._curve = [column for column, name in columns if name == CURVE]
+        self._curve = [column for column, name in columns if name == CURVE and not exact]
         is_psychrometer = not exact and any(name in (CURVE, SIGNAL) for _, name in columns)
         self.instrument = instrument or ("psychrometer" if is_psychrometer else "")
         # A flag would keep a good suction out of fits, so a missing temperature beside it sets none.
@@ -47,7 +47,7 @@ class Sensor:
                 not exact and (name in SUCTION_NAMES or name == SIGNAL or len(columns) == 1),
             )
             for column, name in columns
-            if name != CURVE
+            if column not in self._curve
         ]
 
     def read(self, row: Row) -> SensorValues:

@@ -1,0 +1,27 @@
+"""The progress bar of commands that move many readings."""
+
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from claywatch_gateway._progress import Progress, unwatched
+
+
+@contextmanager
+def progress_bar() -> Iterator[Progress]:
+    """A bar for each step on standard error, if that is a terminal."""
+    if not sys.stderr.isatty():
+        yield unwatched
+        return
+    from rich import console, progress
+
+    bar = progress.Progress(console=console.Console(stderr=True), transient=True, redirect_stdout=False)
+    tasks: dict[str, progress.TaskID] = {}
+
+    def show(step: str, done: int, total: int | None) -> None:
+        if step not in tasks:
+            tasks[step] = bar.add_task(step, total=total)
+        bar.update(tasks[step], completed=done)
+
+    with bar:
+        yield show

@@ -1,0 +1,1 @@
+"""Readings into the store from people's files, and out again."""
