@@ -21,11 +21,12 @@ DAYS_AHEAD = np.r_[0:14, 14:30:2, 30:181:5].astype(float)
 _DAYS_BACK = 120
 # The ends of the pieces, in days before now. The oldest stand for the unknown profile at the record's start.
 _KNOTS = np.r_[0:20:2, np.geomspace(20, 150, 14), np.geomspace(220, 1500, 5)]
-# Sheltered ground is calm and open ground wild. The record chooses the likeliest pair of these.
+# Sheltered ground is calm and open ground wild. The record chooses the likeliest mix of these.
 _WANDERS_PF_PER_ROOT_DAY = (0.004, 0.015, 0.045, 0.15)
 _TRENDS_PF_PER_DAY = (0.004, 0.015)
-_WEATHERS = tuple(product(_TRENDS_PF_PER_DAY, _WANDERS_PF_PER_ROOT_DAY))
-_TREND_LASTS_DAYS = 45.0
+# A trend lasts for a spell or, in a drought, all season. Without the second, steady drying is forecast late.
+_TRENDS_LAST_DAYS = (45.0, 300.0)
+_WEATHERS = tuple(product(_TRENDS_PF_PER_DAY, _WANDERS_PF_PER_ROOT_DAY, _TRENDS_LAST_DAYS))
 _OFFSET_PF = 0.1
 # What the model may miss in a day's suction. It must follow the shallowest sensor, which gives the alert.
 _MISS_PF, _DEEPER_MISS_PF = 0.005, 0.04
@@ -138,10 +139,12 @@ def _priors(sensors: int) -> tuple[Floats, Floats]:
     """For each kind of weather, the unknowns' prior precision, and their covariance's log determinant."""
     middles = np.r_[0, (_KNOTS[1:] + _KNOTS[:-1]) / 2]
     lengths = np.r_[np.inf, np.diff(_KNOTS)]
-    # A trend that comes and goes averages out over a long piece.
-    shares = 1 / np.sqrt(1 + np.r_[0, lengths[1:]] / _TREND_LASTS_DAYS)
-    trends = np.outer(shares, shares) * np.exp(-np.abs(middles[:, None] - middles) / _TREND_LASTS_DAYS)
-    slopes = [trend**2 * trends + np.diag(wander**2 / lengths) for trend, wander in _WEATHERS]
+    slopes = []
+    for trend, wander, lasts in _WEATHERS:
+        # A trend that comes and goes averages out over a long piece.
+        shares = trend / np.sqrt(1 + np.r_[0, lengths[1:]] / lasts)
+        trends = np.outer(shares, shares) * np.exp(-np.abs(middles[:, None] - middles) / lasts)
+        slopes.append(trends + np.diag(wander**2 / lengths))
     sizes = np.diag(np.r_[np.zeros(_KNOTS.size), 9.0, np.full(sensors - 1, _OFFSET_PF**2)])
     covariances = sizes + np.array([np.pad(one, (0, sensors)) for one in slopes])
     return np.linalg.inv(covariances), np.linalg.slogdet(covariances).logabsdet
