@@ -55,7 +55,7 @@ def estimate_gamma_h(sample: SoilSample) -> Estimate:
 
 
 def best_gamma_h(by_method: dict[str, Estimate]) -> Estimate | None:
-    # McKeen's lines give about half of what the other methods do, so they would hide a risk.
+    # McKeen's lines give far less than the other methods do, so they would hide a risk.
     return next((estimate for key, estimate in by_method.items() if key != "mckeen"), None)
 
 

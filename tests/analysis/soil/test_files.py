@@ -105,6 +105,12 @@ def test_real_ags_files_are_described_from_end_to_end(soil, name, count, faults)
     assert sum(each["optimum_moisture_pct"] is not None for each in found) >= 5
 
 
+def test_an_ags_file_in_a_code_page_says_how_it_was_read(saved):
+    found = read_samples(saved(AGS.replace("BH1", "Br\u00fccke"), "lab.ags", "cp1252"))
+    assert found.samples[0].name.startswith("Br\u00fccke")
+    assert any("--encoding" in note for note in found.notes)
+
+
 def test_a_soil_survey_is_classed_as_its_makers_class_it(soil):
     folder = sample("soils/ssurgo_TX347")
     found = soil.json("describe", folder)["samples"]
@@ -114,7 +120,7 @@ def test_a_soil_survey_is_classed_as_its_makers_class_it(soil):
         theirs = {(row[2], row[0]) for row in rows}
         ours = [(each["sample"].rpartition("(")[2][:-1], each[key]) for each in found if each[key]]
         assert len(ours) > 550
-        assert sum(pair in theirs or (pair[0], pair[1][:3]) in theirs for pair in ours) > 0.9 * len(ours)
+        assert sum(pair in theirs or (pair[0], pair[1][:3]) in theirs for pair in ours) > 0.98 * len(ours)
 
 
 def test_a_native_ssurgo_zip_has_no_headers_and_gives_lep_and_clay_on_their_own_bases(tmp_path):

@@ -61,6 +61,11 @@ def test_a_bad_samples_trials_stop_no_other_sample(soil, saved, rows, cause):
     assert cause in str(done.exception)
 
 
+def test_trials_without_names_are_said_to_be_taken_as_one_sample(soil, saved):
+    assert "taken as one sample" in soil.text("liquid-limit", saved("blows,w\n15,44\n25,42\n35,40\n"))
+    assert "taken as one sample" not in soil.text("liquid-limit", saved(trials(a=(40, 0.12))))
+
+
 def test_sizes_are_read_on_a_log_scale_and_never_extrapolated():
     curve = Gradation([0.01, 0.1, 1, 10], [0, 20, 60, 100])
     assert [curve.size_at(percent) for percent in (10, 30, 60)] == pytest.approx([10**-1.5, 10**-0.75, 1])

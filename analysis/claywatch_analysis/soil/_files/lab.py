@@ -26,7 +26,19 @@ from claywatch_analysis.soil._swell import Layer
 _Path = str | os.PathLike[str]
 _Result = TypeVar("_Result")
 _MOST_ROWS = 100_000
-_SAMPLE = ("sample", "sample id", "sample no", "sample number", "sample name", "specimen", "soil", "lab no")
+_SAMPLE = (
+    "sample",
+    "sample id",
+    "sample no",
+    "sample number",
+    "sample name",
+    "specimen",
+    "soil",
+    "lab no",
+    "name",
+    "borehole",
+    "boring",
+)
 
 
 @contextmanager
@@ -49,7 +61,7 @@ def _blamed_on(row: Row) -> Iterator[None]:
 
 
 def _by_sample(
-    table: Table, faults: list[str], read: Callable[[str, list[Row]], _Result]
+    table: Table, notes: list[str], faults: list[str], read: Callable[[str, list[Row]], _Result]
 ) -> dict[str, _Result]:
     """What `read` makes of each sample's rows. A sample that it refuses goes to `faults`.
 
@@ -60,6 +72,8 @@ def _by_sample(
     for row in table:
         name = row.text(column) or name
         rows.setdefault(name, []).append(row)
+    if [*rows] == ["1"] and not (column and rows["1"][0].text(column)):
+        notes.append('No column "sample" tells the rows apart, so all were taken as one sample.')
     results = {}
     for name, own in rows.items():
         try:
@@ -99,7 +113,7 @@ def read_trials(
             water = [Quantity(column) for column in masses]
         else:
             raise table.lacks("water_content_pct")
-        return _by_sample(table, faults, lambda _, rows: [_trial(row, blows, water) for row in rows])
+        return _by_sample(table, notes, faults, lambda _, rows: [_trial(row, blows, water) for row in rows])
 
 
 def _trial(row: Row, blows: Quantity, water: list[Quantity]) -> tuple[float, float]:
@@ -141,6 +155,7 @@ def read_gradations(
         )
         return _by_sample(
             table,
+            notes,
             faults,
             lambda name, rows: _gradation(
                 f"{table.name} (sample {name})", rows, size, amount, is_passing=bool(passing)
@@ -187,6 +202,7 @@ def read_volumes(
         suction = choose_suction(table, [column for column in table.columns if is_suction(column)])
         return _by_sample(
             table,
+            notes,
             faults,
             lambda _, rows: (
                 [_volume(row, volume) for row in rows],

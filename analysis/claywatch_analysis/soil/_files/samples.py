@@ -71,6 +71,7 @@ def _samples(
             and is_ags((text := TextFile(source, options)).records(), text.name)
         ):
             yield from read_ags(text.records(), text.name, notes)
+            notes += text.notes
         else:
             with open_table(
                 source.from_start(), options, expect=EXPECTED, name=source.name, most_rows=_MOST_SAMPLES

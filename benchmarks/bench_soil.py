@@ -1,0 +1,89 @@
+"""`soil describe` on simulated tables of two sizes, and the soil estimates against published data."""
+
+import os
+import random
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+from benchmarks.result import Result
+from claywatch_analysis.soil import SoilMap, fit_correlation, oklahoma_counties, read_samples
+
+HARRIS = Path(__file__).parents[1] / "examples/soil/harris1969.csv"
+HARRIS_ERRORS = {"optimum_moisture_pct": 2.0, "max_dry_density_pcf": 4.15, "friction_angle_deg": 4.2}
+FEW, MANY = 10_000, 100_000
+
+
+def write_simulated_samples(path: Path, count: int) -> None:
+    draw = random.Random(0)
+    with path.open("w") as file:
+        file.write("sample,LL,PI,passing_200,passing_40,passing_10,passing_4,usda_sand,usda_clay,cole\n")
+        for number in range(count):
+            liquid, clay = draw.uniform(20, 90), draw.uniform(2, 60)
+            sieves = sorted(draw.uniform(15, 100) for _ in range(4))
+            results = (
+                liquid,
+                draw.uniform(0.3, 0.9) * (liquid - 10),
+                *sieves,
+                draw.uniform(0, 99 - clay),
+                clay,
+            )
+            file.write(f"SIM-{number},{','.join(f'{each:.1f}' for each in results)},{liquid / 1000:.3f}\n")
+
+
+def describe_cost(path: Path) -> tuple[float, float]:
+    """The command's processor seconds and peak megabytes, from the file to JSON."""
+    command = [sys.executable, "-m", "claywatch_gateway", "soil", "describe", str(path), "--json", "--strict"]
+    with subprocess.Popen(command, stdout=subprocess.DEVNULL) as process:
+        _, status, usage = os.wait4(process.pid, 0)
+    if status:
+        raise RuntimeError(f"soil describe failed on {path}")
+    return usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024
+
+
+def growth() -> list[Result]:
+    costs = []
+    with tempfile.TemporaryDirectory() as folder:
+        for count in (1, FEW, MANY):
+            write_simulated_samples(path := Path(folder, f"{count}.csv"), count)
+            costs.append(describe_cost(path))
+    results = []
+    for what, unit, (start, few, many) in zip(
+        ("time", "memory"), ("s", "MB"), zip(*costs, strict=True), strict=True
+    ):
+        ratio = (many - start) / (few - start)
+        results.append(
+            Result(
+                f"Soil: {what} to describe {MANY:,} samples, less start-up",
+                f"{many - start:.3g} {unit}",
+                f"{few - start:.3g} {unit} ({FEW:,})",
+                f"{ratio:.1f}",
+                "10 is linear; under 13",
+                ratio < 13,
+            )
+        )
+    return results
+
+
+def accuracy() -> list[Result]:
+    results = []
+    soils = read_samples(HARRIS, measured=HARRIS_ERRORS).samples
+    for name, printed in HARRIS_ERRORS.items():
+        found = fit_correlation(soils, name).published
+        ratio = found.published_error / printed
+        what = f"Soil: error in {name}, {found.sample_count} of Harris's soils"
+        ours = f"{found.published_error:.2f}"
+        results.append(Result(what, ours, f"{printed} (Harris)", f"{ratio:.2f}", "under 1.15", ratio < 1.15))
+    for quantity in ("gamma_h", "plasticity_index", "cole"):
+        check = SoilMap(oklahoma_counties(), quantity).check()
+        ours, baseline = f"{check.error:.3g}", f"{check.mean_only_error:.3g} (mean)"
+        ratio = check.error / check.mean_only_error
+        results.append(
+            Result(f"Soil: Oklahoma map's leave-one-out error, {quantity}", ours, baseline, f"{ratio:.2f}")
+        )
+    return results
+
+
+def measure() -> list[Result]:
+    return growth() + accuracy()
