@@ -196,8 +196,8 @@ class Link:
 
     def _session(self, protocol: MQTTProtocolVersion) -> Literal["served", "failed", "turned away"]:
         """One connection from start to end. To be turned away is to be cut off before any answer."""
+        self._changed = threading.Event()  # a new one, since the last client's thread may yet set its own
         client = self._new_client(protocol)
-        self._changed.clear()
         if not self._dial(client):
             return "failed"
         client.loop_start()
