@@ -1,5 +1,6 @@
 """A running gateway: its broker link, ingest, and the jobs that follow ingest."""
 
+from collections.abc import Sequence
 from contextlib import ExitStack
 from typing import Protocol, Self
 
@@ -9,7 +10,8 @@ from claywatch_gateway._alerts.book import AlertBook
 from claywatch_gateway._alerts.courier import Courier
 from claywatch_gateway._alerts.sending import senders
 from claywatch_gateway._alerts.watch import TroubleWatch
-from claywatch_gateway._broker.access import gateway_link
+from claywatch_gateway._broker.access import gateway_link, readings_subscription
+from claywatch_gateway._broker.keys import Keys
 from claywatch_gateway._fleet.bookkeeping import Bookkeeping
 from claywatch_gateway._fleet.fleet import Fleet
 from claywatch_gateway._ingest.worker import IngestWorker
@@ -35,18 +37,21 @@ class Part(Protocol):
 class Gateway:
     """Runs while it is entered. A broker or store that is down is retried, and is no error."""
 
-    def __init__(self, installation: Installation) -> None:
+    def __init__(self, installation: Installation, nodes: Sequence[str] = ("+",)) -> None:
+        """It listens to `nodes`, where + is all of them."""
         self.installation = installation
         self.settings, self.store, self.state = installation.settings, installation.store, installation.state
         self._parts: list[Part] = []
         self._running = ExitStack()
         self._probe = StoreProbe(self.store)
 
-        if self.settings.mqtt is None:
+        if self.settings.embeds_broker:
             from claywatch_gateway._broker.embedded import EmbeddedBroker
 
-            self._parts.append(EmbeddedBroker(self.settings.broker))
-        self.link = gateway_link(self.settings, [topic("+", "readings"), topic("+", "status")], self._hear)
+            self._parts.append(EmbeddedBroker(self.settings.broker, Keys(self.settings.state_dir)))
+        topics = [readings_subscription(node, shared=self.settings.ingest.shared) for node in nodes]
+        topics += [topic(node, "status") for node in nodes]
+        self.link = gateway_link(self.settings, topics, self._hear)
         self.fleet = Fleet(self.state, self.link.publish, now_us)
         self.ingest = IngestWorker(self.store, installation.calibrations, self.link.publish)
         self.changes = Changes()

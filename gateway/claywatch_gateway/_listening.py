@@ -1,6 +1,7 @@
 """Take a port to listen on, or say plainly why that cannot be done."""
 
 import errno
+import ipaddress
 import socket
 
 from claywatch_node._errors import UserError
@@ -21,6 +22,14 @@ def listen_on(host: str, port: int, *, setting: str) -> socket.socket:
         raise UserError(
             f"Cannot listen on {host}, port {port} ({cause}). Check the host and {setting}."
         ) from None
+
+
+def is_loopback(host: str) -> bool:
+    """Whether only this computer can reach the address. No name but localhost is trusted to be so."""
+    try:
+        return ipaddress.ip_address(host).is_loopback
+    except ValueError:
+        return host.lower() == "localhost"
 
 
 def address_for_clients(host: str, port: int) -> str:

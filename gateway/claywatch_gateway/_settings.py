@@ -8,6 +8,7 @@ from pydantic import Field, model_validator
 from claywatch_gateway._alerts.settings import AlertSettings
 from claywatch_gateway._broker.settings import BrokerSettings
 from claywatch_gateway._channels import ChannelLabel
+from claywatch_gateway._ingest.settings import IngestSettings
 from claywatch_gateway._lab.definition import LabTest
 from claywatch_gateway._signals.calibrations import Calibration
 from claywatch_gateway._sites.definition import Site
@@ -21,9 +22,12 @@ class GatewaySettings(Settings):
     state_dir: SettingsPath = Field(
         Path("state"), description="Where lab tests, alerts and users are kept, and readings with no [store]."
     )
-    mqtt: MqttSettings | None = Field(None, description="The broker. Leave it out for the embedded one.")
-    broker: BrokerSettings = Field(default_factory=BrokerSettings, description="The embedded broker.")
+    mqtt: MqttSettings | None = Field(
+        None, description="Another's broker. Leave it out for the gateway's own."
+    )
+    broker: BrokerSettings = Field(default_factory=BrokerSettings, description="The gateway's own broker.")
     store: InfluxSettings | None = Field(None, description="InfluxDB. Leave it out for SQLite.")
+    ingest: IngestSettings = Field(default_factory=IngestSettings, description="Further ingest workers.")
     web: WebSettings = Field(default_factory=WebSettings, description="The dashboard and the API.")
     channels: tuple[ChannelLabel, ...] = Field((), description="Labels for channels.")
     calibrations: tuple[Calibration, ...] = Field((), description="Psychrometers' calibrations.")
@@ -39,6 +43,16 @@ class GatewaySettings(Settings):
         _each_once("sites", (site.name for site in self.sites))
         _each_once("alerts.targets", (target.name for target in self.alerts.targets))
         return self
+
+    @model_validator(mode="after")
+    def _check_sharing(self) -> "GatewaySettings":
+        if self.ingest.shared and (self.embeds_broker or self.store is None):
+            raise ValueError("shared under [ingest] needs Mosquitto and InfluxDB. Set them up, or remove it")
+        return self
+
+    @property
+    def embeds_broker(self) -> bool:
+        return self.mqtt is None and self.broker.program == "embedded"
 
     def label_of(self, node: str, channel: str) -> str:
         return next((one.label for one in self.channels if one.key == (node, channel)), "")

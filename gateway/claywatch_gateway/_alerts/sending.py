@@ -2,21 +2,16 @@
 
 import logging
 import re
-import threading
 from collections.abc import Callable
-from typing import TYPE_CHECKING
 from urllib.parse import unquote
 
 from claywatch_gateway._alerts.alert import Notice
 from claywatch_gateway._alerts.settings import MQTT, Target
+from claywatch_gateway._broker.rules import ALERTS_TOPIC
 from claywatch_gateway._settings import GatewaySettings
 from claywatch_node._errors import UserError
 from claywatch_node._link import Link
 
-if TYPE_CHECKING:
-    from apprise import Apprise
-
-TOPIC = "claywatch/v1/alerts"
 Sender = Callable[[Notice], str | None]
 
 
@@ -35,7 +30,7 @@ class MqttSender:
         self._link = link
 
     def __call__(self, notice: Notice) -> str | None:
-        sent = self._link.publish(TOPIC, notice.model_dump_json().encode(), wait_s=10)
+        sent = self._link.publish(ALERTS_TOPIC, notice.model_dump_json().encode(), wait_s=10)
         return self._link.problem or (None if sent else "The broker did not take the message.")
 
 
@@ -43,8 +38,15 @@ class AppriseSender:
     """Making one refuses an address that Apprise does not know."""
 
     def __init__(self, target: Target) -> None:
+        from apprise import Apprise, AppriseAsset
+
+        # Its log may quote an address.
+        logging.getLogger("apprise").propagate = False
+        logging.getLogger("apprise").addHandler(logging.NullHandler())
         self._address = target.address()
-        self._apprise = _apprise()
+        self._apprise = Apprise(
+            asset=AppriseAsset(app_id="claywatch", app_desc="claywatch", image_url_mask="")
+        )
         if not self._apprise.add(self._address):
             raise UserError(
                 f"The address of the alert target {target.name} is not one that Apprise knows. Write it like "
@@ -56,10 +58,11 @@ class AppriseSender:
 
         level = notice.alert.level if notice.alert and notice.event != "cleared" else "notice"
         tone = {"notice": NotifyType.INFO, "critical": NotifyType.FAILURE}.get(level, NotifyType.WARNING)
-        _complaints.last.words = ""
-        if self._apprise.notify(notice.body, notice.title, tone, body_format=NotifyFormat.TEXT):
-            return None
-        return self._without_secrets(_complaints.last.words) or "It did not take the message."
+        with self._apprise.notify(
+            notice.body, notice.title, tone, body_format=NotifyFormat.TEXT, log_level=logging.WARNING
+        ) as sent:
+            complaints = " ".join(entry.message for entry in sent.logs())
+            return None if sent else self._without_secrets(complaints)[:300] or "It did not take the message."
 
     def _without_secrets(self, words: str) -> str:
         """Any part of the address but its scheme may be a token."""
@@ -67,27 +70,3 @@ class AppriseSender:
         for part in sorted({*parts, *map(unquote, parts)}, key=len, reverse=True):
             words = words.replace(part, "...") if len(part) > 3 else words
         return words
-
-
-class _Complaints(logging.Handler):
-    """Apprise says why it failed only in its log, which may quote an address and so goes nowhere else."""
-
-    def __init__(self) -> None:
-        super().__init__(logging.WARNING)
-        self.last = threading.local()
-
-    def emit(self, record: logging.LogRecord) -> None:
-        self.last.words = record.getMessage()[:300]
-
-
-_complaints = _Complaints()
-
-
-def _apprise() -> "Apprise":
-    from apprise import Apprise, AppriseAsset
-
-    logger = logging.getLogger("apprise")
-    logger.propagate = False
-    logger.addHandler(_complaints)
-    asset = AppriseAsset(app_id="claywatch", app_desc="claywatch", image_url_mask="", async_mode=False)
-    return Apprise(asset=asset)

@@ -1,1 +1,1 @@
-"""The embedded MQTT broker, for a gateway that names no other."""
+"""The gateway's own MQTT broker, embedded or Mosquitto, and who may use it."""

@@ -3,9 +3,11 @@
 import secrets
 from collections.abc import Callable, Sequence
 
-from claywatch_gateway._listening import address_for_clients
+from claywatch_gateway._broker.accounts import GATEWAY
+from claywatch_gateway._broker.keys import Keys
 from claywatch_gateway._settings import GatewaySettings
 from claywatch_node._link import Link, MqttSettings
+from claywatch_node.wire import topic
 
 
 def gateway_link(
@@ -13,10 +15,26 @@ def gateway_link(
     subscriptions: Sequence[str] = (),
     on_message: Callable[[str, bytes], None] = lambda topic, payload: None,
 ) -> Link:
-    embedded = f"mqtt://{address_for_clients(settings.broker.host, settings.broker.port)}"
     return Link(
-        settings.mqtt or MqttSettings(url=embedded),
+        settings.mqtt or _own_broker(settings),
         client_id=f"claywatch-gateway-{secrets.token_hex(4)}",
         subscriptions=subscriptions,
         on_message=on_message,
+    )
+
+
+def readings_subscription(node: str = "+", *, shared: bool) -> str:
+    """The broker deals each message of a shared subscription to just one of its subscribers."""
+    return ("$share/claywatch/" if shared else "") + topic(node, "readings")
+
+
+def _own_broker(settings: GatewaySettings) -> MqttSettings:
+    broker, keys = settings.broker, Keys(settings.state_dir)
+    if broker.uses_tls:
+        keys.certify(broker.certified_names)
+    return MqttSettings(
+        url=broker.url(broker.host),
+        username=GATEWAY,
+        password_file=keys.gateway_password_file(),
+        ca_file=keys.ca_file if broker.uses_tls else None,
     )

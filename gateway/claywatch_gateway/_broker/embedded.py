@@ -2,31 +2,36 @@
 
 import asyncio
 import logging
-import socket
+import ssl
 import threading
 from contextlib import suppress
-from functools import partial
 
-from amqtt.broker import Broker
-
+from claywatch_gateway._broker.admission import Admission
+from claywatch_gateway._broker.guarded import GREETING_TIMEOUT_S, GuardedBroker
+from claywatch_gateway._broker.keys import Keys
 from claywatch_gateway._broker.settings import BrokerSettings
 from claywatch_gateway._listening import listen_on
 
-_LISTENER = "default"
-_OPENING_BYTES = 12  # up to the protocol's version, after the longest header
+_ACCOUNTS_EVERY_S = 0.5
 
 
 class EmbeddedBroker:
     """It keeps nothing across a restart, and need not: nodes resend whatever has no receipt."""
 
-    def __init__(self, settings: BrokerSettings) -> None:
+    def __init__(self, settings: BrokerSettings, keys: Keys) -> None:
+        self._admission = Admission(settings, keys)
+        self._tls = None
+        if settings.uses_tls:
+            keys.certify(settings.certified_names)
+            self._tls = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+            self._tls.load_cert_chain(keys.cert_file, keys.key_file)
         self._socket = listen_on(settings.host, settings.port, setting="port under [broker]")
         self._loop = asyncio.new_event_loop()
         self._stopping = asyncio.Event()
         self._thread = threading.Thread(target=self._run, name="broker", daemon=True)
 
     def start(self) -> None:
-        # It logs a traceback for every dropped connection, and for every client that first tries MQTT 5.
+        # It logs a traceback for every dropped connection.
         for name in ("amqtt", "transitions"):
             logging.getLogger(name).setLevel(logging.CRITICAL + 1)
         self._loop.set_exception_handler(lambda _loop, _context: None)
@@ -43,35 +48,19 @@ class EmbeddedBroker:
             runner.run(self._serve())
 
     async def _serve(self) -> None:
-        plugins = {"amqtt.plugins.authentication.AnonymousAuthPlugin": {"allow_anonymous": True}}
-        broker = Broker({"listeners": {_LISTENER: {"type": "external"}}, "plugins": plugins})
+        broker = GuardedBroker(self._admission)
         await broker.start()
-        connected = partial(_connected, broker)
-        server = await self._loop.create_server(
-            lambda: _Version3Only(asyncio.StreamReader(), connected), sock=self._socket
+        server = await asyncio.start_server(
+            broker.serve_client,
+            sock=self._socket,
+            backlog=512,
+            ssl=self._tls,
+            ssl_handshake_timeout=GREETING_TIMEOUT_S if self._tls else None,
         )
-        await self._stopping.wait()
+        while not self._stopping.is_set():
+            with suppress(TimeoutError):
+                await asyncio.wait_for(self._stopping.wait(), _ACCOUNTS_EVERY_S)
+            broker.follow_accounts()
         server.close()
         with suppress(TimeoutError):
             await asyncio.wait_for(broker.shutdown(), timeout=1)
-
-
-class _Version3Only(asyncio.StreamReaderProtocol):
-    """Turns an MQTT 5 client away at once. amqtt would misread its greeting, and wait for more of it."""
-
-    _opening = b""
-
-    def data_received(self, data: bytes) -> None:
-        if len(self._opening) < _OPENING_BYTES:
-            self._opening += data[: _OPENING_BYTES - len(self._opening)]
-            if b"\0\4MQTT\5" in self._opening:
-                return self.connection_lost(ConnectionRefusedError())
-        return super().data_received(data)
-
-
-async def _connected(broker: Broker, reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> None:
-    writer.get_extra_info("socket").setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-    try:
-        await broker.stream_connected(reader, writer, _LISTENER)
-    finally:
-        writer.close()

@@ -9,11 +9,22 @@ from claywatch_node._errors import UserError
 
 if TYPE_CHECKING:
     from claywatch_gateway._installation import Installation
+    from claywatch_gateway._settings import GatewaySettings
 
 DEFAULT_CONFIG = Path("gateway.toml")
 ConfigOption = Annotated[
     Path, typer.Option("--config", envvar="CLAYWATCH_CONFIG", help="The gateway's settings file.")
 ]
+ConfigArgument = Annotated[
+    Path, typer.Argument(envvar="CLAYWATCH_CONFIG", help="The gateway's settings file.")
+]
+
+
+def open_settings(config: Path) -> "GatewaySettings":
+    from claywatch_gateway._settings import GatewaySettings
+    from claywatch_node._settings_file import load_settings
+
+    return load_settings(GatewaySettings, config)
 
 
 def open_installation(config: Path) -> "Installation":

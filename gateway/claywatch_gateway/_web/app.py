@@ -6,7 +6,7 @@ from fastapi import FastAPI, Request, Response
 from fastapi.responses import JSONResponse
 
 from claywatch_gateway._gateway import Gateway
-from claywatch_gateway._web.api import alerts, export, health, lab, nodes, readings, sites
+from claywatch_gateway._web.api import alerts, export, health, lab, metrics, nodes, readings, sites
 from claywatch_gateway._web.body_limit import BodyLimit
 from claywatch_gateway._web.refusals import REFUSED, refusal_for
 
@@ -17,6 +17,7 @@ def make_app(gateway: Gateway) -> FastAPI:
     app.state.gateway = gateway
     for subject in (health, readings, export, nodes, lab, sites, alerts):
         app.include_router(subject.router, prefix="/api/v1")
+    app.include_router(metrics.router)
     for kind in REFUSED:
         app.add_exception_handler(kind, _refuse)
     app.add_middleware(BodyLimit)
