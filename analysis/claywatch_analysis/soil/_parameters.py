@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from claywatch_analysis._findings import InputError
+from claywatch_analysis._findings import FitWarning, InputError
 from claywatch_analysis.soil._estimate import Estimate
 from claywatch_analysis.soil._gamma_h import estimate_gamma_h, whole_soil_clay_pct
 from claywatch_analysis.soil._sample import SoilSample
@@ -11,6 +11,12 @@ from claywatch_analysis.stress import estimate_strength
 # The equations can agree by chance, and one alone has no spread. On the plastic soils of one survey, this
 # factor either side of their mean holds nineteen in twenty of the single equations.
 _LEAST_STRENGTH_FACTOR = 1.7
+
+_VERY_PLASTIC = FitWarning(
+    "strength_very_plastic",
+    "The strength equations rise without limit, so above LL 100 or PI 70 they may be far too high. "
+    "Measure the tensile strength.",
+)
 
 
 @dataclass(frozen=True, slots=True)
@@ -48,11 +54,12 @@ def estimate_tensile_strength(sample: SoilSample, *, suction_pf: float | None = 
         suction_pf=suction_pf,
     )
     mean, (lowest, highest) = found.strength_kpa, found.spread_kpa
+    is_very_plastic = (sample.liquid_limit or 0) > 100 or (sample.plasticity_index or 0) > 70
     return Estimate(
         mean,
         min(lowest, mean / _LEAST_STRENGTH_FACTOR),
         max(highest, mean * _LEAST_STRENGTH_FACTOR),
         f"Bulut et al. (2014), mean of equations {', '.join(found.equations_kpa)}",
         f"the equations' spread, and at least a factor of {_LEAST_STRENGTH_FACTOR}",
-        found.warnings,
+        (*found.warnings, _VERY_PLASTIC) if is_very_plastic else found.warnings,
     )

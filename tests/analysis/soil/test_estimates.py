@@ -66,6 +66,12 @@ def test_the_stated_range_of_each_fit_holds_thites_chart_values(method):
     assert np.mean(held) >= 0.95
 
 
+@pytest.mark.parametrize(("index", "warned"), [(70, False), (71, True), (350, True)])
+def test_the_strength_of_a_very_plastic_clay_comes_with_a_warning(index, warned):
+    found = describe_sample(SoilSample(plasticity_index=index))
+    assert ("strength_very_plastic" in [warning.code for warning in found.warnings]) == warned
+
+
 def test_a_site_needs_only_the_limits_and_is_warned_beyond_the_fit():
     usual = estimate_site_parameters(SoilSample(liquid_limit=45, plasticity_index=24))
     assert usual.gamma_h.low < 0.035 < usual.gamma_h.high
