@@ -49,17 +49,12 @@ class InfluxStore(Store):
     def rows(
         self, node: str, channel: str, start_us: int, end_us: int, limit: int, *, latest: bool = False
     ) -> list[Row]:
-        order = f"ORDER BY time {'DESC' if latest else 'ASC'} LIMIT {limit:d}"
-        found = self._readings(
-            f"SELECT {points.ROW_FIELDS} {_IN_SPAN} {order}", node, channel, start_us, end_us
-        )
+        found = self._readings(points.ROW_FIELDS, node, channel, start_us, end_us, limit, latest=latest)
         return [points.read_row(node, channel, cells) for cells in found[:: -1 if latest else 1]]
 
     def suctions(self, node: str, channel: str, start_us: int, end_us: int, limit: int) -> list[Suction]:
-        statement = f"SELECT {points.SUCTION_FIELDS} {_IN_SPAN} LIMIT {limit:d}"
-        return [
-            points.read_suction(cells) for cells in self._readings(statement, node, channel, start_us, end_us)
-        ]
+        found = self._readings(points.SUCTION_FIELDS, node, channel, start_us, end_us, limit)
+        return [points.read_suction(cells) for cells in found]
 
     def channels(self) -> list[tuple[str, str]]:
         series = self._query('SELECT last(has_suction) FROM readings GROUP BY "node", "channel"')
@@ -135,11 +130,32 @@ class InfluxStore(Store):
         return _named(self._query(statement, **parameters))
 
     def _readings(
-        self, statement: str, node: str, channel: str, start_us: int, end_us: int
+        self,
+        fields: str,
+        node: str,
+        channel: str,
+        start_us: int,
+        end_us: int,
+        limit: int,
+        latest: bool = False,
     ) -> list[list[Any]]:
-        series = self._query(statement, node=node, channel=channel, start=start_us * 1000, end=end_us * 1000)
-        # A point can be caught half written, or be a lone review flag on a row that was deleted.
-        return [cells for one in series for cells in one["values"] if points.is_whole(cells)]
+        """A point can be caught half written, or be a lone review flag on a row that was deleted.
+
+        Such points are made up for, since a short page says that there are no more.
+        """
+        whole: list[list[Any]] = []
+        span = {"start": start_us * 1000, "end": end_us * 1000}
+        while wanted := limit - len(whole):
+            statement = (
+                f"SELECT {fields} {_IN_SPAN} ORDER BY time {'DESC' if latest else 'ASC'} LIMIT {wanted:d}"
+            )
+            series = self._query(statement, node=node, channel=channel, **span)
+            found = [cells for one in series for cells in one["values"]]
+            whole += filter(points.is_whole, found)
+            if len(found) < wanted:
+                break
+            span |= {"end": found[-1][0]} if latest else {"start": found[-1][0] + 1}
+        return whole
 
     def _record(self, kind: str, node: str, key: str) -> str | None:
         at = points.record_time_ns(key)

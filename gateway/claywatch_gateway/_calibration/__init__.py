@@ -1,0 +1,1 @@
+"""Making and keeping calibrations, and checking a WP4 against its standard."""
