@@ -66,4 +66,5 @@ class Axis:
             # The mean of the elements that meet at a node, as Abaqus reports it.
             meeting = np.eye(count + 1, count) + np.eye(count + 1, count, -1)
             return np.asarray(meeting / meeting.sum(axis=1, keepdims=True))
-        return np.asarray(make_interp_spline(self.samples_m, np.eye(count), k=3)(self.nodes_m))
+        spline = make_interp_spline(self.samples_m, np.eye(count), k=min(3, count - 1))
+        return np.asarray(spline(self.nodes_m))

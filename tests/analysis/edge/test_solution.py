@@ -129,6 +129,13 @@ def test_a_sliding_slab_only_bends_and_a_free_one_carries_nothing():
     assert solved().slab_stress() is None
 
 
+def test_a_slab_of_one_element_is_solved():
+    narrow = solved(slab="bonded", pavement_width_m=0.01, barrier_m=0.5).profile([0.6])
+    assert narrow.stress_kpa == approx(
+        solved(pavement_width_m=0, barrier_m=0.5).profile([0.6]).stress_kpa, abs=2
+    )
+
+
 def test_on_day_0_only_the_surface_has_changed():
     profile = solve_section(Section(), SOIL, STEP, alpha_cm2_per_s=1.6e-4, days=0).profile([0, 0.01, 0.3])
     assert profile.suction_pf == approx([4.5, 3.5, 3.5], abs=1e-3)
