@@ -1,7 +1,7 @@
 """All of `claywatch serve`: the gateway and its web server."""
 
 import logging
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
 from claywatch_gateway._gateway import Gateway
@@ -18,7 +18,9 @@ log = logging.getLogger(__name__)
 
 
 @contextmanager
-def serving(settings: GatewaySettings, *, port_setting: str = "port under [web]") -> Iterator[Gateway]:
+def serving(
+    settings: GatewaySettings, *, port_setting: str = "port under [web]", nodes: Sequence[str] = ("+",)
+) -> Iterator[Gateway]:
     with (
         listen_on(settings.web.host, settings.web.port, setting=port_setting) as listener,
         sole_user_of(settings.state_dir),
@@ -26,7 +28,7 @@ def serving(settings: GatewaySettings, *, port_setting: str = "port under [web]"
     ):
         if isinstance(fault := StoreProbe(installation.store).fault(), NewerFormatError):
             raise fault
-        with Gateway(installation) as gateway, WebServer(make_app(gateway), listener):
+        with Gateway(installation, nodes) as gateway, WebServer(make_app(gateway), listener):
             log.info("The dashboard is at %s/", settings.web.url)
             yield gateway
             log.info("Stopping.")

@@ -1,0 +1,1 @@
+"""`claywatch demo`: simulated instruments, through real nodes, a real broker and a real gateway."""

@@ -1,0 +1,193 @@
+"""Sites, from their settings and stored readings to their level."""
+
+import time
+from contextlib import contextmanager
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+
+from benchmarks import simulated_edge
+from claywatch_gateway._alerts.book import AlertBook
+from claywatch_gateway._alerts.troubles import of_site
+from claywatch_gateway._installation import Installation
+from claywatch_gateway._signals.changes import Changes
+from claywatch_gateway._sites.cross_section import cross_section, what_if
+from claywatch_gateway._sites.sites import Sites
+from claywatch_gateway._sites.watch import SiteWatch
+from claywatch_node._errors import UserError
+from tests.rigs.gateway import store_suctions, write_settings
+from tests.rigs.in_process import Commands
+from tests.rigs.sites import ALPHA, DAY_S, SOIL, kpa, site_settings, store_drying
+
+
+@contextmanager
+def watching(config):
+    """The sites, their alerts, and `look`, which moves the clock on and has every site assessed."""
+    clock = SimpleNamespace(us=round(time.time() * 1e6))
+    with Installation.open(config) as installation:
+        sites, book = Sites(installation, lambda: clock.us), AlertBook(installation, lambda: clock.us)
+
+        def look(after_s=0):
+            clock.us += round(after_s * 1e6)
+            SiteWatch(sites, Changes(), book, installation.state).run()
+            return sites.result(sites.all[0])
+
+        yield SimpleNamespace(sites=sites, book=book, look=look, clock=clock)
+
+
+@pytest.mark.parametrize(
+    ("ratio", "level"), [(0.2, "ok"), (0.7, "watch"), (0.9, "warning"), (1.2, "critical")]
+)
+def test_a_site_gets_its_alpha_its_ratio_and_its_level(tmp_path, ratio, level):
+    config = write_settings(tmp_path, more=site_settings() + "[sites.thresholds]\nforecast_days = 0")
+    store_drying(config, "road", ratio)
+    with watching(config) as site:
+        result = site.look()
+        assert (result.level, result.simulated, result.alpha_source) == (level, True, "field")
+        assert result.stress_ratio == pytest.approx(ratio, abs=0.02)
+        assert result.alpha_ci95_cm2_per_s[0] < ALPHA < result.alpha_ci95_cm2_per_s[1]
+        assert [alert.level for alert in site.book.open()] == [level] * (level != "ok")
+
+
+def test_stale_readings_make_a_site_unknown_and_leave_its_alert_standing(tmp_path, influx_url):
+    config = write_settings(tmp_path, influx_url=influx_url, more=site_settings())
+    store_drying(config, "road", 0.9)
+    with watching(config) as site:
+        assert site.look().level == "warning"
+        stale = site.look(after_s=3 * DAY_S)
+        assert (stale.level, stale.stress_ratio) == ("unknown", None)
+        assert (
+            [alert.level for alert in site.book.history()]
+            == ["warning"]
+            == [a.level for a in site.book.open()]
+        )
+        road = site.sites.all[0]
+        assert [point.level for point in site.sites.history(road)] == ["warning", "unknown"]
+        troubles = of_site(stale, site.sites.saved(road), set(), site.clock.us)
+        assert [trouble.kind for trouble in troubles] == ["site_unknown", "sensor", "sensor", "sensor"]
+
+
+def test_a_result_that_could_not_be_renewed_is_not_shown_as_fine(tmp_path):
+    config = write_settings(tmp_path, more=site_settings())
+    store_drying(config, "road", 0.1)
+    with watching(config) as site:
+        assert site.look().level == "ok"
+        site.clock.us += 3600 * 10**6
+        assert site.sites.result(site.sites.all[0]).level == "unknown"
+    write_settings(tmp_path, more=site_settings(soil=SOIL.replace("60", "5")))
+    with watching(config) as site:
+        assert site.sites.result(site.sites.all[0]).level == "unknown"
+
+
+def test_a_new_site_is_unknown_and_has_a_day_before_that_alerts(tmp_path):
+    with watching(write_settings(tmp_path, more=site_settings())) as site:
+        road = site.sites.all[0]
+        assert site.look().level == "unknown"
+        assert not list(of_site(site.look(), site.sites.saved(road), set(), site.clock.us))
+        assert list(of_site(site.look(2 * DAY_S), site.sites.saved(road), set(), site.clock.us))
+
+
+def test_one_bad_reading_raises_nothing(tmp_path):
+    config = write_settings(tmp_path, more=site_settings())
+    store_drying(config, "road", 0.1)
+    store_suctions(config, "road", "d0.2", [time.time() * 1e6 + 1e6], [7000])
+    with watching(config) as site:
+        assert site.look(2).level == "ok"
+
+
+def test_one_sites_failure_leaves_the_others_alone(tmp_path):
+    too_deep = site_settings("bad", top="section = { soil_depth_m = 0.5 }")
+    too_deep = too_deep.replace("\ndepth_m", "\noffset_m = 0\ndepth_m")
+    config = write_settings(tmp_path, more=too_deep + site_settings())
+    store_drying(config, "road", 0.9)
+    with watching(config) as site:
+        failed = site.look()
+        assert failed.level == "unknown" and "0.8" in failed.message
+        assert site.sites.result(site.sites.site("road")).level == "warning"
+
+
+def test_osmotic_suction_is_taken_from_a_psychrometer_and_not_from_a_matric_sensor(tmp_path):
+    ratios = {}
+    for instrument in ("teros21", "psychrometer"):
+        config = write_settings(tmp_path / instrument, more=site_settings(soil=f"{SOIL}\nosmotic_kpa = 100"))
+        store_drying(config, "road", 0.9, instrument=instrument)
+        with watching(config) as site:
+            ratios[instrument] = site.look().stress_ratio
+    matric_pf = np.log10((kpa(3.5 + 0.9 * 0.312) - 100) * 10.197)
+    assert ratios == pytest.approx({"teros21": 0.9, "psychrometer": (matric_pf - 3.5) / 0.312}, abs=0.02)
+
+
+def test_index_tests_stand_in_for_gamma_h_and_strength_and_the_alert_says_so(tmp_path):
+    soil = "modulus_kpa = 5000\nzero_stress_pf = 3.5\nliquid_limit = 55\nplastic_limit = 22"
+    config = write_settings(tmp_path, more=site_settings(soil=soil))
+    store_drying(config, "road", 1.5)
+    with watching(config) as site:
+        result = site.look()
+        assert [one.name for one in result.parameters if one.estimated] == ["gamma_h", "strength_kpa"]
+        low, high = result.stress_ratio_range
+        assert low < result.stress_ratio / 1.5 and high > result.stress_ratio * 1.5
+        assert (
+            f"are estimates from index tests, so the ratio may be from {low:.2f}"
+            in site.book.open()[0].message
+        )
+
+
+def test_a_site_with_offsets_is_fitted_and_judged_at_the_edge(tmp_path):
+    truth = simulated_edge.true_suction(np.linspace(3.5, 4.6, 240), DAY_S / 4, ALPHA)
+    record = simulated_edge.measured(1, truth, DAY_S / 4, noise_pf=0.01)
+    sensors = "".join(
+        f'[[sites.sensors]]\nnode = "n"\nchannel = "s{n}"\n'
+        f"depth_m = {one.depth_m}\noffset_m = {one.offset_m}\n"
+        for n, one in enumerate(record)
+    )
+    config = write_settings(tmp_path, more=f'[[sites]]\nname = "edge"\n[sites.soil]\n{SOIL}\n{sensors}')
+    for n, one in enumerate(record):
+        store_suctions(
+            config, "n", f"s{n}", (time.time() - 60 * DAY_S + one.time_s) * 1e6, kpa(one.suction_pf)
+        )
+    with watching(config) as site:
+        result = site.look(1)
+        assert result.model == "edge"
+        assert result.alpha_cm2_per_s == pytest.approx(ALPHA, rel=0.15)
+        assert site.book.open()[0].level == result.level != "ok"
+        edge = site.sites.all[0]
+        effect = what_if(edge, site.sites.latest(edge).assessment, 1.5, simulated=True)
+        assert effect.as_built.stress_ratio == pytest.approx(result.stress_ratio, rel=0.05)
+        assert effect.with_barrier.stress_kpa < effect.as_built.stress_kpa / 2
+
+
+def test_a_site_without_offsets_has_a_cross_section_that_says_what_it_assumes(tmp_path):
+    config = write_settings(tmp_path, more=site_settings())
+    store_drying(config, "road", 0.9)
+    with watching(config) as site:
+        road = site.sites.all[0]
+        section = cross_section(road, site.sites.latest(road).assessment, simulated=True)
+    assert [warning.code for warning in section.warnings] == ["offsets_assumed"]
+    under_pavement, *_, in_the_open = section.suction_pf[0]
+    assert under_pavement < 3.6 and in_the_open > 3.8
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "words"),
+    [
+        ("gamma_h = 0.02\n", "", "sites[1].soil: gamma_h cannot be estimated"),
+        ("modulus_kpa = 5000", "modulus_kpa = 5", "modulus_kpa"),
+        ("depth_m = 0.4", "depth_m = 40", "sites[1].sensors[2].depth_m: should be less"),
+        ("depth_m = 0.4", "depth_m = 0.4\noffset_m = 1", "road/d0.2 has no offset_m"),
+        ('"d0.4"', '"d0.2"', "given twice"),
+        ("[sites.soil]", "[sites.thresholds]\nwatch = 0.9\n[sites.soil]", "must rise"),
+        ("strength_kpa", "strenght_kpa", 'Did you mean "strength_kpa"'),
+    ],
+)
+def test_impossible_settings_are_refused_by_name(tmp_path, old, new, words):
+    with pytest.raises(UserError) as refused:
+        Installation.open(write_settings(tmp_path, more=site_settings().replace(old, new)))
+    assert words in str(refused.value)
+
+
+def test_the_commands_assess_a_site_with_no_gateway_running(tmp_path):
+    commands = Commands(tmp_path, more=site_settings())
+    store_drying(commands.config, "road", 0.9)
+    assert commands.json("sites", "list")["sites"][0]["level"] == "warning"
+    assert "road (SIMULATED readings): warning." in commands.text("sites", "show", "road")

@@ -1,0 +1,63 @@
+"""An alert reaches mail, a webhook and MQTT once each, through outages and restarts."""
+
+import json
+from datetime import UTC, datetime
+
+from tests.rigs.commands import run
+from tests.rigs.gateway import Gateway, write_settings
+from tests.rigs.node import listening_to
+from tests.rigs.processes import free_port, wait_for
+from tests.rigs.sites import site_settings, store_drying
+from tests.rigs.targets import mail_server, target_settings, webhook
+
+LABEL = r'label = "=SUM(A1) <b>\"north\"</b>\r\nBcc: other@example.com"'
+
+
+def undelivered(gateway):
+    return {one["target"]: one["fault"] for one in gateway.get("/api/v1/alerts")["undelivered"]}
+
+
+def test_an_alert_arrives_once_although_its_targets_were_down_and_the_gateway_restarted(tmp_path, mosquitto):
+    ports = free_port(), free_port()
+    gateway = Gateway(
+        tmp_path, mqtt_url=mosquitto.url, more=site_settings(top=LABEL) + target_settings(*ports)
+    )
+    store_drying(gateway.config, "road", 0.9)
+    with listening_to(mosquitto.url, "claywatch/v1/alerts") as (_, published), gateway:
+        wait_for(
+            lambda: published and (found := undelivered(gateway)) and all(found.values()), "failed tries"
+        )
+        assert undelivered(gateway).keys() == {"mail", "hook"}
+        gateway.kill()
+        with mail_server(ports[0]) as mails, webhook(ports[1]) as calls:
+            gateway.start()
+            wait_for(lambda: not undelivered(gateway), "delivery")
+            assert gateway.stop() == 0
+            stopped_at = datetime.now(UTC)
+            gateway.start()
+            wait_for(
+                lambda: datetime.fromisoformat(gateway.get("/api/v1/sites/road")["assessed_at"]) > stopped_at
+            )
+            (alert,) = gateway.get("/api/v1/alerts")["alerts"]
+            assert not undelivered(gateway)
+
+    (mail,), (call,), (message,) = mails, calls, published
+    assert (alert["subject"], alert["level"], alert["cleared_at"]) == ("road", "warning", None)
+    assert json.loads(message)["alert"]["id"] == alert["id"]
+    assert call["title"].startswith('[SIMULATED] Warning: tensile stress, road (=SUM(A1) <b>"north"</b>')
+    for words in ("Where: road", "% of the soil's strength", "published model", f"{gateway.url}/sites/road"):
+        assert words in call["message"]
+    assert mail["Subject"].startswith("[SIMULATED] Warning") and mail["Bcc"] is None
+    assert mail.get_content_type() == "text/plain"
+    assert "a-secret-token" not in gateway.log
+
+
+def test_alerts_test_sends_one_and_names_the_target_that_fails(tmp_path):
+    ports = free_port(), free_port()
+    config = write_settings(tmp_path, more=target_settings(*ports))
+    with mail_server(ports[0]) as mails, webhook(ports[1], status=500):
+        done = run("alerts", "test", "--config", config)
+    assert [mail["Subject"] for mail in mails] == ["Test: claywatch alerts"]
+    assert done.returncode == 1
+    assert "mail: sent." in done.stdout and "hook: FAILED" in done.stdout and "500" in done.stdout
+    assert "a-secret-token" not in done.stdout + done.stderr
