@@ -1,0 +1,1 @@
+"""Write a gateway's first settings, and check that they work."""

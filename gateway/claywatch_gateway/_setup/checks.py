@@ -1,0 +1,118 @@
+"""Try each thing that the settings name, and say how to mend what fails."""
+
+import shutil
+import tempfile
+from collections.abc import Callable, Iterator
+from contextlib import closing
+from dataclasses import dataclass
+from functools import partial
+
+from claywatch_gateway._alerts.sending import AppriseSender, trial_notice
+from claywatch_gateway._alerts.settings import Target
+from claywatch_gateway._broker.access import gateway_link, readings_subscription
+from claywatch_gateway._broker.accounts import GATEWAY
+from claywatch_gateway._broker.embedded import EmbeddedBroker
+from claywatch_gateway._broker.keys import Keys
+from claywatch_gateway._listening import listen_on
+from claywatch_gateway._settings import GatewaySettings
+from claywatch_gateway._state import State
+from claywatch_gateway._store.interface import Record
+from claywatch_gateway._store.settings import open_store
+from claywatch_node._errors import UserError
+from claywatch_node._service import sole_user_of
+from claywatch_node.wire import topic
+
+_LEAST_FREE_BYTES = 100 * 10**6
+_ANSWER_S = 10
+
+
+@dataclass(frozen=True)
+class Finding:
+    part: str
+    ok: bool
+    message: str
+
+
+def findings(settings: GatewaySettings, *, send: bool) -> Iterator[Finding]:
+    """Each check gives what it found to work, or raises what is wrong."""
+    checks: dict[str, Callable[[], str]] = {
+        "folder": partial(_check_folder, settings),
+        "broker": partial(_check_broker, settings),
+        "store": partial(_check_store, settings),
+        "dashboard": partial(_check_dashboard, settings),
+    }
+    for target in settings.alerts.targets:
+        checks[f"alerts to {target.name}"] = partial(_check_target, settings, target, send=send)
+    for part, check in checks.items():
+        try:
+            yield Finding(part, True, check())
+        except UserError as error:
+            yield Finding(part, False, str(error))
+        except OSError as error:
+            place = error.filename or settings.state_dir
+            mend = "Check the path, its permissions and the free space."
+            yield Finding(part, False, f"{place}: {error.strerror or error}. {mend}")
+    if not settings.alerts.targets:
+        yield Finding(
+            "alerts", True, "No target is set, so no one is told. Add one under [[alerts.targets]]."
+        )
+
+
+def _check_folder(settings: GatewaySettings) -> str:
+    folder = settings.state_dir
+    State(folder).close()
+    tempfile.TemporaryFile(dir=folder).close()
+    if (free := shutil.disk_usage(folder).free) < _LEAST_FREE_BYTES:
+        raise UserError(f"{folder}: has only {free / 1e6:.0f} MB free. Make room, or move state_dir.")
+    return f"{folder} can be written, and has {free / 1e9:.1f} GB free."
+
+
+def _check_broker(settings: GatewaySettings) -> str:
+    if settings.embeds_broker and not _is_serving(settings):
+        EmbeddedBroker(settings.broker, Keys(settings.state_dir)).stop()
+        return f"The embedded broker can start on port {settings.broker.port}, with `claywatch serve`."
+    # This name can be no node's, so the check takes no reading from the gateway.
+    link = gateway_link(settings, [readings_subscription(GATEWAY, shared=settings.ingest.shared)])
+    link.start()
+    try:
+        connected = link.wait_for_first_try()
+        answered = connected and link.publish(topic(GATEWAY, "receipts"), b"", wait_s=_ANSWER_S)
+        problem = link.problem or (None if answered else "The broker did not take a message. See its log.")
+    finally:
+        link.stop()
+    if problem is None:
+        return "It signed the gateway in, and took a message."
+    if settings.mqtt is None and not settings.embeds_broker and not connected:
+        problem += " Start it with `claywatch broker`, or: sudo systemctl restart claywatch-broker"
+    raise UserError(problem)
+
+
+def _check_store(settings: GatewaySettings) -> str:
+    with closing(open_store(settings.store, settings.state_dir)) as store:
+        store.check()
+        store.put([Record("check", "-", "write", None)])  # a removal, which needs the right to write
+    return f"{settings.store.url if settings.store else 'The SQLite file'} can be read and written."
+
+
+def _check_dashboard(settings: GatewaySettings) -> str:
+    if _is_serving(settings):
+        return f"The gateway is running, at {settings.web.url}/"
+    listen_on(settings.web.host, settings.web.port, setting="port under [web]").close()
+    return f"The gateway is not running. `claywatch serve` will put it at {settings.web.url}/"
+
+
+def _check_target(settings: GatewaySettings, target: Target, *, send: bool) -> str:
+    sender = AppriseSender(target)
+    if not send:
+        return "Its address is well formed. Nothing was sent."
+    if fault := sender(trial_notice(settings)):
+        raise UserError(f"{fault} Check its address, and that this computer can reach it.")
+    return "It took a test message."
+
+
+def _is_serving(settings: GatewaySettings) -> bool:
+    try:
+        with sole_user_of(settings.state_dir):
+            return False
+    except UserError:
+        return True
