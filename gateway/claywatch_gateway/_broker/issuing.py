@@ -13,6 +13,7 @@ from claywatch_gateway._private_files import make_private_folder, write_private
 from claywatch_gateway._settings import GatewaySettings
 from claywatch_gateway._times import now_us
 from claywatch_node._errors import UserError
+from claywatch_node._link import MqttSettings
 from claywatch_node._names import checked_name
 
 SETTINGS_FILES = {"node": "node.toml", "worker": "worker.toml", "listener": "listener.toml"}
@@ -77,7 +78,13 @@ def revoke(settings: GatewaySettings, name: str) -> Account:
 
 
 def client_url(settings: GatewaySettings) -> str:
-    return settings.mqtt.url if settings.mqtt else settings.broker.url(settings.broker.public_names[0])
+    foreign = foreign_broker(settings)
+    return foreign.url if foreign else settings.broker.url(settings.broker.public_names[0])
+
+
+def foreign_broker(settings: GatewaySettings) -> MqttSettings | None:
+    """With the gateway's own Mosquitto, [mqtt] says only how the gateway reaches it, as across containers."""
+    return None if settings.broker.program == "mosquitto" else settings.mqtt
 
 
 def _is_issued_to(name: str, settings_file: Path) -> bool:
@@ -87,8 +94,8 @@ def _is_issued_to(name: str, settings_file: Path) -> bool:
 def _authority(settings: GatewaySettings) -> str | None:
     if urlsplit(client_url(settings)).scheme != "mqtts":
         return None
-    if settings.mqtt:
-        return settings.mqtt.ca_file.read_text(errors="replace") if settings.mqtt.ca_file else None
+    if foreign := foreign_broker(settings):
+        return foreign.ca_file.read_text(errors="replace") if foreign.ca_file else None
     (keys := Keys(settings.state_dir)).certify(settings.broker.certified_names)
     return keys.ca_file.read_text()
 

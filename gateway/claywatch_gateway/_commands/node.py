@@ -112,14 +112,15 @@ def list_nodes(config: ConfigOption = DEFAULT_CONFIG, as_json: JsonOption = Fals
 def _tell_broker(settings: "GatewaySettings") -> list[str]:
     """What is left for the user to do. The embedded broker notices a change by itself."""
     from claywatch_gateway._broker import mosquitto
+    from claywatch_gateway._broker.issuing import foreign_broker
     from claywatch_gateway._broker.keys import Keys
 
     keys = Keys(settings.state_dir)
     if settings.embeds_broker or mosquitto.reload(keys):
         return []
-    if settings.mqtt is None:
+    if (foreign := foreign_broker(settings)) is None:
         return ["Mosquitto was not found running. This takes effect when `claywatch broker` next starts."]
     return [
-        f"This takes effect only once the broker at {settings.mqtt.url} has loaded {mosquitto.PASSWORDS} and "
+        f"This takes effect only once the broker at {foreign.url} has loaded {mosquitto.PASSWORDS} and "
         f"{mosquitto.ACL} from {keys.folder}. See docs/fleet.md."
     ]

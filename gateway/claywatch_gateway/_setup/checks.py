@@ -82,7 +82,7 @@ def _check_broker(settings: GatewaySettings) -> str:
         link.stop()
     if problem is None:
         return "It signed the gateway in, and took a message."
-    if settings.mqtt is None and not settings.embeds_broker and not connected:
+    if settings.broker.program == "mosquitto" and not connected:
         problem += " Start it with `claywatch broker`, or: sudo systemctl restart claywatch-broker"
     raise UserError(problem)
 
