@@ -1,5 +1,6 @@
 """Faults that the user can mend, and how a command reports them."""
 
+import io
 import sys
 from collections.abc import Callable
 
@@ -23,6 +24,8 @@ def printable(line: str) -> str:
 
 def run_command(command: Callable[[], object], *mendable: type[Exception]) -> None:
     """Run a command. A mendable fault prints one message, with no traceback, and exits 2."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")  # A user's text may not fit the terminal's encoding.
     try:
         command()
     except mendable as error:

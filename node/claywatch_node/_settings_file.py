@@ -110,13 +110,18 @@ def _decode(content: bytes, path: Path) -> str:
     encoding = next((name for mark, name in _BYTE_ORDER_MARKS.items() if content.startswith(mark)), None)
     if encoding is None and b"\0" in content[:2]:
         encoding = "utf-16-le" if content[0] else "utf-16-be"
-    for attempt in [encoding] if encoding else ["utf-8-sig", "cp1252"]:
-        try:
-            text = content.decode(attempt)
-        except UnicodeDecodeError:
-            continue
-        return re.sub(r"\r+\n?", "\n", text).strip("\ufeff\x1a")
-    raise UserError(f"{path}: is not text in a known encoding. Save it as UTF-8.")
+    try:
+        text = content.decode(encoding or "utf-8", "strict" if encoding else "surrogateescape")
+    except UnicodeDecodeError:
+        raise UserError(f"{path}: is not text in a known encoding. Save it as UTF-8.") from None
+    text = re.sub(r"\r+\n?", "\n", text).strip("\ufeff\x1a")
+    # Bytes that are not UTF-8 are Western accents where they stand singly or in pairs; else another script.
+    if foreign := re.search("^(?![ \t]*#).*?[\udc80-\udcff]{3}", text, re.MULTILINE):
+        line = text.count("\n", 0, foreign.start()) + 1
+        raise UserError(f"{path}, line {line}: is not text in a known encoding. Save it as UTF-8.")
+    return re.sub(
+        "[\udc80-\udcff]", lambda byte: bytes([ord(byte[0]) & 0xFF]).decode("cp1252", "replace"), text
+    )
 
 
 def _parse(text: str, path: Path) -> dict[str, Any]:

@@ -48,6 +48,11 @@ class Column:
     def words(self) -> list[str]:
         return self.key.split("_")
 
+    @property
+    def _plain_name(self) -> str:
+        """The heading in lower case, with underscores where someone has put spaces or hyphens."""
+        return re.sub("[ -]", "_", self.name.lower())
+
     def is_called(self, name: str) -> bool:
         """Whether this is its name, with or without the unit, whatever the case and punctuation."""
         return _letters(name) in (_letters(self.key), _letters(self.key + self.unit), _letters(self.name))

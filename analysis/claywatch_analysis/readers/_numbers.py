@@ -46,6 +46,8 @@ def _bare(text: str, column: Column) -> str:
     text = text if text.isascii() else "".join(map(_narrow, text[:80]))
     if text.endswith("-"):
         text = f"-{text[:-1]}"
+    elif text.startswith("(") and text.endswith(")"):  # A negative, in a spreadsheet's accounting format.
+        text = f"-{text[1:-1]}"
     if wrapped := _WRAPPED.fullmatch(text):
         text = wrapped[1] or wrapped[2] or ""
     suffixed = _WITH_UNIT.fullmatch(text[:64])
@@ -140,7 +142,7 @@ class Numbers:
         return self._proved[index].issuperset({".", ","}.intersection(cell))
 
     def _weigh(self, index: int, cell: str) -> None:
-        readings = _readings(cell.rstrip("% -"))
+        readings = _readings(cell.rstrip("% -)").lstrip("("))
         if len(readings) == 1:
             self._proved[index].update(readings)
         elif readings:

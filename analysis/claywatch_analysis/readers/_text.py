@@ -187,7 +187,7 @@ class TextFile:
     def _around_zeros(self, line: str) -> Iterator[list[str]]:
         """A row that zero bytes broke off, marked so, and any whole one after them."""
         # After a word, they are only the padding of a fixed-width export.
-        line = re.sub(rf"(?<=[^\W\d])\0(?=\"?(?:{re.escape(self.separator)}|$))", "", line)
+        line = re.sub(rf"(?<=[^\W\d]) *\0(?=\"?(?:{re.escape(self.separator)}|$))", "", line)
         *broken, whole = line.split(CUT)
         if any(part.strip() for part in broken):
             yield [CUT]

@@ -98,7 +98,7 @@ def long_sensors(table: Table, columns: Sequence[Column]) -> tuple[list[Sensor],
 
 def exported_sensors(columns: Sequence[Column]) -> tuple[list[Sensor], list[LeftColumn]]:
     """The `raw_` columns of an export, exactly as they are. The rest were worked out from them."""
-    raw = {column: found[1] for column in columns if (found := _RAW_VALUE.fullmatch(column.name.lower()))}
+    raw = {column: found[1] for column in columns if (found := _RAW_VALUE.fullmatch(column._plain_name))}
     left = [
         LeftColumn(each.name, "it is worked out from the raw columns") for each in columns if each not in raw
     ]

@@ -18,7 +18,7 @@ from claywatch_analysis.readers._timeline import find_timestamps
 
 def _remarks(table: Table) -> Remarks:
     def called(*names: str) -> Column | None:
-        return next((each for name in names for each in table.columns if each.name.lower() == name), None)
+        return next((each for name in names for each in table.columns if each._plain_name == name), None)
 
     return Remarks(
         node=called("node"),
@@ -46,7 +46,7 @@ def table_layout(table: Table) -> tuple[str, Layout]:
     names = ChannelNames(table.options.channels)
     if labels:
         columns = [column for column in columns if column not in labels]
-        is_export = remarks.flags is not None and remarks.flags.name.lower() == "raw_flags"
+        is_export = remarks.flags is not None and remarks.flags._plain_name == "raw_flags"
         sensors, left = exported_sensors(columns) if is_export else long_sensors(table, columns)
         layout = Layout(table, stamps, sensors, left, remarks, channel_reader(table, labels, names), names)
     else:

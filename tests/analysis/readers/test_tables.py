@@ -1,0 +1,168 @@
+"""One tube test, saved in the ways that people and spreadsheets save it."""
+
+import io
+from datetime import UTC, datetime
+
+import openpyxl
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from claywatch_analysis import InputError
+from claywatch_analysis.readers import (
+    ReadOptions,
+    open_table,
+    read_ground_record,
+    read_tube_readings,
+    write_table,
+)
+
+CLEAN = "time_min,suction_kpa\n0,980.5\n90,1250.25\n1440,2500.75\n"
+SECONDS, PF = [0, 5400, 86400], [3.99993, 4.10548, 4.40655]
+ROWS = CLEAN.partition("\n")[2]
+
+
+def stream(content):
+    return io.BytesIO(content.encode() if isinstance(content, str) else content)
+
+
+def workbook(**sheets):
+    book, content = openpyxl.Workbook(write_only=True), io.BytesIO()
+    for title, rows in sheets.items():
+        sheet = book.create_sheet(title)
+        for row in rows:
+            sheet.append(row)
+    book.save(content)
+    return content.getvalue()
+
+
+def dated(*stamps):
+    return "Date;Suction (kPa)\n" + "".join(
+        f"{stamp};{kpa}\n" for stamp, kpa in zip(stamps, (980.5, 1250.25, 2500.75), strict=True)
+    )
+
+
+SHEET = [["Time (h)", "Suction (MPa)"], [0, 0.9805], [1.5, 1.25025], [24, 2.50075]]
+SAVED = {
+    "clean": CLEAN,
+    "byte-order mark and CRLF": "\ufeff" + CLEAN.replace("\n", "\r\n"),
+    "old Mac line ends": CLEAN.replace("\n", "\r"),
+    "UTF-16 with tabs": CLEAN.replace(",", "\t").encode("utf-16"),
+    "UTF-16 with no mark": CLEAN.encode("utf-16-be"),
+    "Windows-1252 under a title": f"Essai n\u00b0 7, s\u00e9chage\n\n{CLEAN}".encode("cp1252"),
+    "decimal commas": CLEAN.replace(",", ";").replace(".", ","),
+    "declared separator": "sep=|\n" + CLEAN.replace(",", "|"),
+    "thousands commas": 'time_min,suction_kpa\n0,980.5\n90,"1,250.25"\n"1,440","2,500.75"\n',
+    "thousands points": "time_min;suction_kpa\n0;980,5\n90;1.250,25\n1.440;2.500,75\n",
+    "thousands spaces": "time_min;suction_kpa\n0;980,5\n90;1\u00a0250,25\n1 440;2\u202f500,75\n",
+    "capitals and brackets": f"TIME [MIN],Suction (KPA)\n{ROWS}",
+    "units row": f"Time,Suction\nmin,kPa\n{ROWS}",
+    "other order, spare columns": "note,suction_bar,days,\na,9.805,0,\n,12.5025,0.0625,\nb,25.0075,1,\n",
+    "empty rows and a footer": CLEAN.replace("\n", "\n,\n") + "Mean,1577.2\n",
+    "two files joined": CLEAN.replace("1440", "time_min,suction_kpa\n1440"),
+    "negative potential": "time_s,Water potential (hPa)\n0,-9805\n5400,\u221212502.5\n86400,-25007.5\n",
+    "accounting negatives": "time_s;potential_kpa\n0;(980,5)\n5400;(1.250,25)\n86400;(2.500,75)\n",
+    "centimetres of water": "elapsed,suction (cm)\n0:00,9998.35\n1:30,12749.05\n24:00,25500.65\n",
+    "gaps and error codes": CLEAN.replace("90,", "30,NaN\n45,\n60,-9999\n90,"),
+    "ISO times with offsets": dated("2024-03-13T08:00Z", "2024-03-13T04:30-05:00", "2024-03-14T09:00+01:00"),
+    "day first": dated("13/03/2024 08:00", "13/03/2024 09:30", "14/03/2024 08:00"),
+    "month first": dated("3/13/24 11:00 AM", "3/13/24 12:30 PM", "3/14/24 11:00 AM"),
+    "month names": dated("1 Mar 2024 8:00", "March 1, 2024 9:30", "02-Mar-24 08:00"),
+    "spreadsheet day numbers": dated("45364.25", "45364.3125", "45365.25"),
+    "workbook": workbook(Notes=[["Core 7"]], Readings=[["Core 7"], [], *SHEET]),
+}
+
+
+@pytest.mark.parametrize("way", SAVED)
+def test_the_readings_are_the_same_however_the_file_was_saved(way):
+    readings = read_tube_readings(stream(SAVED[way]))
+    assert readings.elapsed_s == pytest.approx(SECONDS)
+    assert readings.suction_pf == pytest.approx(PF, abs=1e-5)
+
+
+@pytest.mark.parametrize(
+    ("content", "option", "answer"),
+    [
+        (
+            dated("01/02/2024 08:00", "01/02/2024 09:30", "02/02/2024 08:00"),
+            "--date-order",
+            {"date_order": "dmy"},
+        ),
+        (f"time_min,suction\n{ROWS}", "--unit", {"units": {"": "kPa"}}),
+        (f"time,suction_kpa\n{ROWS}", "--unit", {"units": {"time": "min"}}),
+        (f"time_min,reading\n{ROWS}", "--rename", {"renames": {"reading": "suction_kpa"}}),
+        (ROWS, "--header", {"header": ("time_min", "suction_kpa")}),
+        ("time_s\tsuction_hpa\n0\t9,805\n5400\t12,502\n86400\t25,008\n", "--decimal", {"decimal": "point"}),
+        (workbook(A=SHEET[:3], B=SHEET), "--sheet", {"sheet": "b"}),
+    ],
+    ids=range(7),
+)
+def test_what_is_ambiguous_names_the_option_that_settles_it(content, option, answer):
+    with pytest.raises(InputError, match=option):
+        read_tube_readings(stream(content))
+    readings = read_tube_readings(stream(content), ReadOptions(**answer))
+    assert readings.elapsed_s == pytest.approx(SECONDS)
+    assert readings.suction_pf == pytest.approx(PF, abs=1e-4)
+
+
+@pytest.mark.parametrize(
+    ("content", "says"),
+    [
+        (CLEAN.replace("1250.25", '"4,2 1"'), 'line 3: suction_kpa "4,2 1" is not a number'),
+        (CLEAN.replace("1250.25", "1250,25"), "line 3: the row has 3 cells"),
+        (CLEAN.replace("1250.25", "-1250.25"), "line 3: .* wrong sign"),
+        (CLEAN.replace("kpa", "pf"), "line 2: .* drier than oven-dry"),
+        (CLEAN.replace("suction_kpa", "suction (log kPa)"), "not a known unit"),
+        (workbook(A=[*SHEET, [48, "=B4*2"]]), "line 5: .* formula with no saved result"),
+        (workbook(A=SHEET)[:900], "damaged"),
+        (b"\xd0\xcf\x11\xe0" + bytes(99), "Save it as .xlsx"),
+        ("time_min,suction_kpa\n", "no readings"),
+        ("", "is empty"),
+    ],
+    ids=range(10),
+)
+def test_a_fault_is_named_with_its_line(content, says):
+    with pytest.raises(InputError, match=says):
+        read_tube_readings(stream(content))
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "time,depth_m,suction_kpa\n2024-06-14,0.4,98.0665\n2024-06-13,0.1,9.80665\n2024-06-14,0.1,980.665\n",
+        "Date;Head 40 cm (hPa);Head 10 cm (hPa)\n13.06.2024;;-98,0665\n14.06.2024;-980,665;-9806,65\n",
+    ],
+    ids=["long", "wide"],
+)
+def test_a_ground_record_gives_a_series_for_each_depth_shallowest_first(content):
+    shallow, deep = read_ground_record(stream(content))
+    assert (shallow.depth_m, deep.depth_m) == (0.1, 0.4)
+    assert [*shallow.suction_pf, *deep.suction_pf] == pytest.approx([2, 4, 3], abs=1e-5)
+    assert deep.time_s.tolist() == [datetime(2024, 6, 14, tzinfo=UTC).timestamp()]
+
+
+def test_a_table_past_its_limit_is_refused():
+    with pytest.raises(InputError, match="limit of 2 rows"), open_table(stream(CLEAN), most_rows=2) as table:
+        list(table)
+
+
+@pytest.mark.parametrize("kind", ["csv", "xlsx"])
+def test_written_text_stays_text_and_reads_back(kind):
+    texts = ["=1+1", "'=1", "@a", "-b", 'a,"b"', "a;=b", "two\nlines", "\u7c98\u571f"]
+    written = io.BytesIO()
+    write_table(written, ["depth", "sample"], [(n + 0.125, text) for n, text in enumerate(texts)], kind)
+    with open_table(stream(written.getvalue()), expect=["depth", "sample"]) as table:
+        rows = [(row.number(table.require("depth")), row.text(table.require("sample"))) for row in table]
+    assert rows == [(n + 0.125, text) for n, text in enumerate(texts)]
+
+
+@settings(max_examples=150)
+@given(st.sampled_from(sorted(SAVED.keys() - {"workbook"})), st.integers(0, 120), st.binary(max_size=6))
+def test_a_damaged_file_is_read_or_refused_and_never_crashes(way, at, damage):
+    content = stream(SAVED[way]).getvalue()
+    try:
+        readings = read_tube_readings(stream(content[:at] + damage + content[at + 3 :]))
+    except InputError as error:
+        assert "the file" in str(error)
+    else:
+        assert all(0 < pf <= 7 for pf in readings.suction_pf)
