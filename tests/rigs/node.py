@@ -8,11 +8,13 @@ import math
 import os
 import sys
 import tty
-from contextlib import closing
+import uuid
+from contextlib import closing, contextmanager
 from pathlib import Path
 
 from claywatch_node._clock import Machine, Moment
 from claywatch_node._inspection import current_status
+from claywatch_node._link import Link, MqttSettings
 from claywatch_node._logs import start_logging
 from claywatch_node._node import run_node
 from claywatch_node._outbox import file
@@ -25,12 +27,13 @@ from claywatch_node.drivers import Sample
 from tests.rigs.commands import CLAYWATCH_NODE, ROOT
 from tests.rigs.processes import Process, wait_for
 
+BOOTED_US = 1_782_864_000 * 10**6  # 2026-07-01T00:00Z
 QUICK = "retry_s = 0.5\nstatus_interval_s = 0.5"
 
 
 def suction_kpa(number):
-    """The suction of the simulated reading with this number."""
-    return 1000 + 10 * number
+    """The suction of the simulated reading with this number, within every instrument's range."""
+    return 1000 + 10 * (number % 9001)
 
 
 def simulated_sample(number, channel="bench"):
@@ -56,19 +59,41 @@ def earlier(seconds_ago, *, known=True):
     return Moment(machine.boot_id, machine.uptime_us() - ago_us, machine.system_us() - ago_us, known)
 
 
+@contextmanager
+def listening_to(mqtt_url, subscription=None):
+    """A link to publish on, and the payloads that come on a subscription from now on."""
+    heard, own_topic = [], f"test/{uuid.uuid4().hex}"
+    link = Link(
+        MqttSettings(url=mqtt_url),
+        client_id=own_topic,
+        subscriptions=[subscription] if subscription else [],
+        on_message=lambda _, payload: heard.append(payload),
+    )
+    link.start()
+    try:
+        wait_for(lambda: link.publish(own_topic, b"", wait_s=10), "the broker")  # it has then subscribed too
+        yield link, heard
+    finally:
+        link.stop()
+
+
 class Node(Process):
-    """`claywatch-node run`. With `clock`, the arguments of `set_clock`, it runs on a `StagedMachine`."""
+    """`claywatch-node run`. With `clock`, the arguments of `set_clock`, it runs on a `StagedMachine`.
+
+    With `card`, its state is on that `Card`.
+    """
 
     def __init__(self, folder, mqtt_url, *, name="n1", mqtt="keepalive_s = 2", delivery=QUICK, more="",
-                 clock=None, state_dir=None, **options):  # fmt: skip
+                 clock=None, card=None, **options):  # fmt: skip
         folder.mkdir(parents=True, exist_ok=True)
         self.name, self.config = name, folder / "node.toml"
-        self.state_dir = state_dir or folder / "state"
+        state_dir = card.inside if card else folder / "state"
+        self.state_dir = card.outside if card else state_dir
         self.measured = 0
         self._instrument, self._port = os.openpty()
         tty.setraw(self._port)
         self.config.write_text(
-            f'name = "{name}"\nstate_dir = "{self.state_dir}"\n[mqtt]\nurl = "{mqtt_url}"\n{mqtt}\n'
+            f'name = "{name}"\nstate_dir = "{state_dir}"\n[mqtt]\nurl = "{mqtt_url}"\n{mqtt}\n'
             f'[delivery]\n{delivery}\n[[instruments]]\ndriver = "wp4"\nport = "{os.ttyname(self._port)}"\n'
             f'channel = "bench"\nsimulated = true\n{more}'
         )
@@ -76,7 +101,7 @@ class Node(Process):
         if clock is not None:
             self.set_clock(**clock)
             command, options = [sys.executable, "-m", __name__, self.config], {"cwd": ROOT, **options}
-        super().__init__(command, folder / "node.log", **options)
+        super().__init__([*card.enter, *command] if card else command, folder / "node.log", **options)
 
     def __exit__(self, *_):
         self.kill()
@@ -108,14 +133,29 @@ class Node(Process):
         for number in range(self.measured, self.measured + lines):
             kpa = suction_kpa(number)
             line = f"4.2, 24.5, {-kpa / 1000:.2f}, {math.log10(kpa * 10.197):.2f}\r\n"
-            os.write(self._instrument, line.encode())
+            self.print_bytes(line.encode())
         self.measured += lines
+
+    def print_bytes(self, data):
+        left = memoryview(data)
+        while left:
+            left = left[os.write(self._instrument, left) :]
 
     def measure(self, lines):
         """Have the WP4 print some lines, and wait until they are in the outbox on disk."""
         before = self.status.last_seq
         self.print_lines(lines)
         self.wait_for_status(lambda status: status.last_seq >= before + lines, "the readings")
+
+    def queue(self, count, *, per_poll=100):
+        """Leave readings from the recent past in the outbox of the stopped node."""
+        numbers = range(self.measured, self.measured + count)
+        polls = (numbers[at : at + per_poll] for at in range(0, count, per_poll))
+        queue_readings(
+            self.state_dir,
+            ((list(map(simulated_sample, poll)), earlier(numbers.stop - poll.start)) for poll in polls),
+        )
+        self.measured += count
 
     def wait_for_status(self, holds, what):
         def status_once_it_holds():
@@ -150,6 +190,25 @@ class StagedMachine(Machine):
 
     def _staged(self, name):
         return json.loads(self._path.read_text())[name]
+
+
+class PlayedMachine(Machine):
+    """A computer whose every clock moves only when a test moves it. It was booted at `BOOTED_US`."""
+
+    def __init__(self, *, off_s=0, ntp=False, boot_id="boot-1"):
+        self.up_s, self.off_s, self.ntp, self.boot_id = 100, off_s, ntp, boot_id
+
+    def true_us(self):
+        return BOOTED_US + self.uptime_us()
+
+    def uptime_us(self):
+        return round(self.up_s * 1e6)
+
+    def system_us(self):
+        return self.true_us() + round(self.off_s * 1e6)
+
+    def has_ntp(self):
+        return self.ntp
 
 
 def peak_memory_mb(process):

@@ -16,6 +16,7 @@ class Proxy:
 
     def __init__(self, to_port):
         self.port, self._to_port = free_port(), to_port
+        self.mqtt_url = f"mqtt://127.0.0.1:{self.port}"
         self.bytes_up = 0
         self._listener = socket.create_server(("127.0.0.1", self.port))
         self._open = set()
@@ -58,9 +59,10 @@ class Proxy:
             except OSError:
                 client.close()
                 continue
+            for connection in (client, server):
+                connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+            self._open.update((client, server))
             for source, sink in ((client, server), (server, client)):
-                source.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-                self._open.add(source)
                 threading.Thread(
                     target=self._pump, args=(source, sink, source is client, era), daemon=True
                 ).start()

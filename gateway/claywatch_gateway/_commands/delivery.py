@@ -6,9 +6,10 @@ import typer
 
 from claywatch_analysis._commands.output import JsonOption, print_json, print_table
 from claywatch_gateway._commands.config import DEFAULT_CONFIG, ConfigOption, open_installation
+from claywatch_node._errors import UserError
 
 app = typer.Typer()
-set_aside_app = typer.Typer(no_args_is_help=True, help="See and replay what could not be stored.")
+set_aside_app = typer.Typer(no_args_is_help=True, help="See, replay or discard what could not be stored.")
 app.add_typer(set_aside_app, name="set-aside")
 
 NodeOption = Annotated[str | None, typer.Option(help="Only this node.")]
@@ -37,7 +38,11 @@ def refill_store(
         rows = [(one.node, "online" if one.online else "offline", one.readings, one.lost) for one in asked]
         print_table(["Node", "State", "Asked for", "No longer held"], rows)
         if not all(one.online for one in asked):
-            print("The gateway asks an offline node for what is missing when it returns.")
+            print(
+                "An offline node did not hear this. Run it again when that node is back."
+                if everything
+                else "The gateway asks an offline node for what is missing when it returns."
+            )
 
 
 @set_aside_app.command("list")
@@ -76,3 +81,30 @@ def replay_items(
         print_json({"stored": stored, "still_set_aside": len(items) - stored})
     else:
         print(f"Stored {stored:,}. Still set aside: {len(items) - stored:,}.")
+
+
+@set_aside_app.command("discard")
+def discard_items(
+    ids: Annotated[list[str] | None, typer.Argument(help="Ids from `claywatch set-aside list`.")] = None,
+    config: ConfigOption = DEFAULT_CONFIG,
+    node: NodeOption = None,
+    everything: Annotated[
+        bool, typer.Option("--all", help="All that is set aside, in place of ids.")
+    ] = False,
+    as_json: JsonOption = False,
+) -> None:
+    """Throw away what was set aside and is not worth storing. This cannot be undone."""
+    from claywatch_gateway._ingest.set_aside import discard, list_set_aside
+
+    chosen = set(ids or ())
+    if everything == bool(chosen):
+        raise UserError("Give either the ids to discard or --all. `claywatch set-aside list` shows the ids.")
+    with open_installation(config) as installation:
+        items = [item for item in list_set_aside(installation.store, node) if everything or item.id in chosen]
+        if unknown := chosen - {item.id for item in items}:
+            raise UserError(f"{min(unknown)!r:.80} is not set aside. Nothing was discarded; check the id.")
+        discard(installation.store, items)
+    if as_json:
+        print_json({"discarded": len(items)})
+    else:
+        print(f"Discarded {len(items):,}.")

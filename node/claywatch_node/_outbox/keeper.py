@@ -18,7 +18,7 @@ from claywatch_node._clock import Clock
 from claywatch_node._outbox import file
 from claywatch_node._outbox.ledger import Ledger
 from claywatch_node._outbox.outbox import Outbox
-from claywatch_node._ranges import Range, count, subtract
+from claywatch_node._ranges import Range, count, intersect, subtract
 from claywatch_node.drivers import Poll
 
 log = logging.getLogger(__name__)
@@ -98,10 +98,13 @@ class Keeper:
             if outbox := self._of(stream):
                 outbox.ledger = outbox.ledger._replace(due=subtract(outbox.ledger.due, ranges))
 
-    def resend(self, stream: str, ranges: Sequence[Range]) -> None:
+    def resend(self, stream: str, ranges: Sequence[Range]) -> int:
+        """Make readings due again, and give how many of them are held."""
         with self._lock:
-            if outbox := self._of(stream):
-                outbox.ledger = outbox.ledger.due_again(ranges)
+            if (outbox := self._of(stream)) is None:
+                return 0
+            outbox.ledger = outbox.ledger.due_again(ranges)
+            return count(intersect(outbox.ledger.kept, ranges))
 
     def note_missed_polls(self, by_instrument: dict[str, int]) -> None:
         with self._lock:

@@ -9,7 +9,7 @@ from collections.abc import Callable
 from claywatch_node._clock import Clock
 from claywatch_node._link import Link
 from claywatch_node._outbox.keeper import Keeper
-from claywatch_node._ranges import count, ranges_of
+from claywatch_node._ranges import ranges_of
 from claywatch_node._settings import NodeSettings
 from claywatch_node._uplink.window import Window, jittered_wait_s
 from claywatch_node.wire import Control, MessageError, Receipt, Status, decode, encode, topic
@@ -143,9 +143,8 @@ class Uplink:
             return
         if message.time is not None:
             self._next_ask_s = self._unanswered_asks = 0
-        if message.resend is not None:
-            log.info("The gateway asks for %d readings again.", count(message.resend.ranges))
-            self._keeper.resend(message.resend.stream, message.resend.ranges)
+        if message.resend and (held := self._keeper.resend(message.resend.stream, message.resend.ranges)):
+            log.info("The gateway asks for %d readings again.", held)
 
     def _report(self) -> None:
         now_s = time.monotonic()
