@@ -20,6 +20,7 @@ from claywatch_analysis.readers._suction import (
     SuctionCells,
     choose_suction,
     dry_sign,
+    flagged_note,
     is_suction,
     plain_words,
     with_suction_unit,
@@ -134,7 +135,7 @@ def read_ground_record(
         clock = find_time(table, prefer_dates=True)
         depths = find_lengths(table, "depth", "z")
         sensors = _read_long(table, clock, depths) if depths else _read_wide(table, clock, notes)
-    notes.extend(table.notes)
+    notes += [*table.notes, *flagged_note([sensor.cells for sensor in sensors])]
     if codes := sum(sensor.cells.error_codes for sensor in sensors):
         notes.append(f"Error codes left out: {codes:,}.")
     sensors = [sensor for sensor in sensors if sensor.time_s]

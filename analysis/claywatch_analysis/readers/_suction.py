@@ -110,6 +110,9 @@ class SuctionCells:
         self.values = array("d")
         self.empty = 0
         self.error_codes = 0
+        self.flagged = 0
+        # Only an export's flags are known to mean that a reading is doubtful.
+        self._flags = table.find("flags") if table.find("raw_flags") else None
         self._file_name = table.name
         self._lines = array("I")
 
@@ -120,6 +123,8 @@ class SuctionCells:
             self.empty += 1
         elif value in ERROR_CODES:
             self.error_codes += 1
+        elif self._flags and row.text(self._flags):
+            self.flagged += 1
         else:
             self.values.append(value)
             self._lines.append(row.line)
@@ -147,6 +152,11 @@ class SuctionCells:
         )
         self.refuse(size_pf > _DRIEST_PF, "is drier than oven-dry soil (pF 7). Check the cell and the unit.")
         return np.where(wet, 0.0, size_pf)
+
+
+def flagged_note(columns: Sequence[SuctionCells]) -> list[str]:
+    count = sum(each.flagged for each in columns)
+    return [f"Flagged readings left out: {count:,}. To fit one, empty its cell of flags."] if count else []
 
 
 def sign_of_dry(negative: int, positive: int, *, is_potential: bool) -> int:

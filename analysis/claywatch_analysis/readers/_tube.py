@@ -16,6 +16,7 @@ from claywatch_analysis.readers._suction import (
     SuctionCells,
     choose_suction,
     dry_sign,
+    flagged_note,
     is_suction,
 )
 from claywatch_analysis.readers._table import open_table
@@ -56,7 +57,7 @@ def read_tube_readings(
     """Read a table of time and suction (or water potential), and perhaps of each reading's position.
 
     Clock times count from `start`, or else the earliest row. A `start` with no zone is on the file's clock.
-    Rows whose suction is empty or an error code are left out, and counted in the notes.
+    Rows whose suction is empty or an error code, or flagged in an export, are left out and counted in notes.
     `path` and `name` are as for `open_table`.
     """
     with open_table(path, options, expect=TIME_WORDS | SUCTION_WORDS, name=name) as table:
@@ -66,8 +67,15 @@ def read_tube_readings(
         clock = find_time(table, prefer_dates=start is not None)
         positions = find_lengths(table, "position", "distance", "x")
         seconds, metres, has_reading = array("d"), array("d"), array("b")
+        sensors, names = None if positions else table.find("channel", "sensor"), set[str]()
         for row in table:
             taken = suction.take(row)
+            if taken and sensors and (name_in_row := row.text(sensors)):
+                names.add(name_in_row)
+                if len(names) > 1:
+                    raise row.error(
+                        "the rows are of several sensors. Add a column position_cm, or keep only one's."
+                    )
             if not taken and not (isinstance(clock, Timestamps) and clock.is_dated(row)):
                 continue
             if taken and positions:
@@ -79,10 +87,9 @@ def read_tube_readings(
             )
             has_reading.append(taken)
     if not suction.values:
-        raise InputError(
-            f"{table.name} has no readings of {suction.column.name}. Check that it is the right file."
-        )
-    notes = list(table.notes)
+        (mend,) = flagged_note([suction]) or ["Check that it is the right file."]
+        raise InputError(f"{table.name} has no readings of {suction.column.name}. {mend}")
+    notes = [*table.notes, *flagged_note([suction])]
     elapsed_s = np.array(seconds)
     if isinstance(clock, Timestamps):
         elapsed_s = _since_start(elapsed_s, clock, start, notes)

@@ -54,6 +54,7 @@ def open_spool(folder: Path) -> Iterator[Spool]:
     ):
         try:
             database.executescript(_SCHEMA)
+            file.close()  # It now has no name, so even an import that is killed leaves nothing behind.
             yield Spool(database)
         except sqlite3.OperationalError as error:
             raise UserError(f"{folder}: the import cannot work here ({error}). Free some space.") from error

@@ -6,6 +6,8 @@ import pytest
 from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
+from claywatch_analysis import InputError
+from claywatch_analysis.readers import read_tube_readings
 from claywatch_gateway._store.interface import Measured
 from claywatch_gateway._times import parse_time_us
 from tests.rigs.commands import run
@@ -160,3 +162,21 @@ def test_a_running_gateway_serves_the_export_and_shows_what_is_imported(tmp_path
         assert [one["suction_kpa"] for one in gateway.readings("copy", "edge")] == [10, 20]
         assert gateway.request("/api/v1/export", node="none")[0] == 404
         assert gateway.request("/api/v1/export", format="pdf")[0] == 422
+
+
+def test_a_fit_of_an_export_leaves_out_what_is_flagged_and_never_mixes_sensors(tmp_path):
+    site = Commands(tmp_path)
+    for channel in ("p1", "p2"):
+        flags = [(), ("zero_offset",), ()]
+        site.deliver(
+            "lab",
+            channel,
+            {NOON + n * HOUR: Measured({"suction_pf": 4.0}, flags=f) for n, f in enumerate(flags)},
+        )
+    site.text("export", tmp_path / "one.csv", "--channel", "p1")
+    readings = read_tube_readings(tmp_path / "one.csv")
+    assert (readings.elapsed_s.tolist(), readings.suction_pf.tolist()) == ([0, 7200], pytest.approx([4, 4]))
+    assert readings.notes[0].startswith("Flagged readings left out: 1.")
+    site.text("export", tmp_path / "both.csv")
+    with pytest.raises(InputError, match="line 5: the rows are of several sensors"):
+        read_tube_readings(tmp_path / "both.csv")
