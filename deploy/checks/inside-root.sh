@@ -11,7 +11,7 @@ cd /root
 passed() { echo "PASSED: $*"; }
 
 eventually() {
-  for _ in $(seq 120); do
+  for _ in $(seq 60); do
     "$@" && return
     sleep 1
   done

@@ -13,6 +13,7 @@ root=$(readlink -m "${1:?Name a new folder for the root.}")
 
 debootstrap --variant=minbase --include=systemd,systemd-sysv,dbus,udev "${2:-bookworm}" "$root" ${3:+"$3"} >/dev/null
 echo gateway >"$root/etc/hostname"
+echo "127.0.0.1 localhost gateway" >"$root/etc/hosts"
 chroot "$root" apt-get update -qq
 chroot "$root" apt-get install -qq --download-only --no-install-recommends \
   python3 python3-venv ca-certificates mosquitto influxdb
@@ -24,7 +25,7 @@ tar -C "$source_dir" --exclude __pycache__ -c pyproject.toml README.md requireme
   tar -C "$root/srv/claywatch" -x
 
 systemd-nspawn --quiet --boot --private-network --register=no --keep-unit --console=passive --machine=gateway \
-  --directory="$root" &
+  --directory="$root" >"$root/boot.log" 2>&1 &
 container=$!
 trap 'kill $container; wait' EXIT
 for _ in $(seq 120); do
