@@ -2,7 +2,6 @@
 
 import logging
 import threading
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 from functools import partial
 
@@ -31,8 +30,10 @@ class Node:
             poller.start()
 
     def stop(self) -> None:
-        with ThreadPoolExecutor(len(self._pollers) or 1) as together:
-            together.map(Poller.stop, self._pollers)
+        for poller in self._pollers:
+            poller.ask_to_stop()
+        for poller in self._pollers:
+            poller.stop()
         self._uplink.stop()
 
     def healthy(self) -> bool:

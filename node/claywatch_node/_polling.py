@@ -79,9 +79,12 @@ class Poller:
         self._tried_at = self._clock()
         self._thread.start()
 
+    def ask_to_stop(self) -> None:
+        self._stop.set()
+
     def stop(self) -> None:
         """End the conversation and close the port. A poll that is being committed is finished first."""
-        self._stop.set()
+        self.ask_to_stop()
         if self._thread.is_alive():
             self._thread.join(_STOP_WAIT_S)
 

@@ -141,6 +141,23 @@ def test_one_rotten_reading_costs_only_itself_and_keeps_the_stream(tmp_path, sou
         assert keeper.ledgers()[0].stream == stream
 
 
+def test_a_damaged_ledger_costs_no_reading(tmp_path, sound_file):
+    (tmp_path / file.OUTBOX).write_bytes(sound_file.replace(b'"last_seq":200', b'"last_seq":100'))
+    with kept_in(tmp_path) as keeper:
+        add(keeper, [200])
+        assert [-one.values["potential_kpa"] for one in due_in(keeper)] == list(map(suction_kpa, range(201)))
+
+
+@pytest.mark.parametrize("scar", [(b"CREATE", b"CR\xffATE"), (b"first", b"fir7t"), (b"\2\2\0@", b"7\2\0@")])
+def test_a_damaged_header_or_schema_stops_no_sampling(tmp_path, sound_file, scar):
+    (tmp_path / file.OUTBOX).write_bytes(sound_file.replace(*scar))
+    with kept_in(tmp_path) as keeper:
+        keeper.tend()
+        add(keeper, [5000])
+        assert due_in(keeper)[-1].values["potential_kpa"] == -suction_kpa(5000)
+        assert (keeper.problems(), len(file.damaged_files(tmp_path))) == ([], 1)
+
+
 def test_fault_14_what_finds_no_room_anywhere_is_counted_and_a_loggers_is_left_on_the_logger(tmp_path):
     (tmp_path / "outbox.new").mkdir()  # so that no file can be made, even by root
     large = Sample("c", {"x_v": 1.0}, raw="x" * 4000)

@@ -17,7 +17,7 @@ class Proxy:
     def __init__(self, to_port):
         self.port, self._to_port = free_port(), to_port
         self.mqtt_url = f"mqtt://127.0.0.1:{self.port}"
-        self.bytes_up = 0
+        self.bytes_passed = 0
         self._listener = socket.create_server(("127.0.0.1", self.port))
         self._open = set()
         self._swallowing = False
@@ -75,7 +75,7 @@ class Proxy:
                 if is_upward and (answer := self.answer):
                     source.sendall(answer)
                     break
-                self.bytes_up += len(chunk) * is_upward
+                self.bytes_passed += len(chunk)
                 sink.sendall((self.upward if is_upward else self.downward)(chunk))
         for connection in (source, sink) if era == self._era else (source,):
             self._open.discard(connection)

@@ -77,6 +77,17 @@ def test_a_message_past_a_limit_is_set_aside_with_the_limit_named(backend, node,
     assert backend.stored(node, "x_v") == []
 
 
+def test_small_messages_that_unpack_to_large_rejects_are_not_all_held_at_once(backend):
+    before_mb = peak_memory_mb(backend.gateway)
+    text = b'{"stream":"s","readings":[{"seq":%d,"raw":"%s"}]}'
+    packed = [zlib.compress(text % (seq, b"x" * 7 * MIB), 1) for seq in range(1, 41)]
+    with listening_to(backend.url) as (link, _):
+        for payload in packed:
+            link.publish("claywatch/v1/swollen/readings", payload)
+        wait_for(lambda: backend.gateway.get("/api/v1/set-aside", node="swollen")["count"] == 40, every_s=0.3)
+    assert peak_memory_mb(backend.gateway) < before_mb + 140  # half of what they unpack to
+
+
 def test_a_serial_line_that_never_ends_is_reported_and_not_held(backend, tmp_path):
     with Node(tmp_path, backend.url, name="flooded", **capped(96)) as node:
         node.measure(1)

@@ -1,10 +1,12 @@
 """The loop that takes messages off the broker, stores them, and only then sends receipts."""
 
+import gc
 import logging
 import threading
 import time
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 
 from claywatch_gateway._ingest.intake import take_in
@@ -24,6 +26,7 @@ _BYTES_PER_WRITE = 4 * 2**20
 _CALIBRATIONS_FRESH_S = 5.0
 _RETRY_S = 1.0
 _STUCK_S = 300.0
+_USUAL_GC, _RARE_GC = gc.get_threshold(), 200_000
 
 
 @dataclass
@@ -97,9 +100,12 @@ class IngestWorker:
     def _run(self) -> None:
         while not self._stopping.is_set():
             self._last_turn = time.monotonic()
+            with self._arrived:
+                if not (self._waiting or self._stopping.is_set()):
+                    self._arrived.wait(1.0)
             try:
-                if deliveries := self._gather():
-                    self._deliver(deliveries)
+                with _collecting_rarely():
+                    self._deliver(self._gather())
             except Exception as error:
                 self.problem = f"Ingest failed: {error!r}"
                 log.exception("%s The nodes will send these readings again.", self.problem)
@@ -109,21 +115,20 @@ class IngestWorker:
         readings = size = 0
         while readings < _READINGS_PER_WRITE and size < _BYTES_PER_WRITE:
             with self._arrived:
-                if not (self._waiting or deliveries or self._stopping.is_set()):
-                    self._arrived.wait(1.0)
                 if not self._waiting:
                     break
                 node, payload = self._waiting.popleft()
                 self._waiting_bytes -= len(payload) + _BYTES_PER_MESSAGE
-            deliveries.append(open_message(node, payload))
-            readings += len(deliveries[-1].readings) + len(deliveries[-1].rejects)
-            size += len(payload)
-        if readings >= _READINGS_PER_WRITE:
+            deliveries.append(delivery := open_message(node, payload))
+            readings += len(delivery.readings) + len(delivery.rejects)
+            # A reject is held unpacked, and may be far larger than its message.
+            size += len(payload) + sum(len(reject.payload) for reject in delivery.rejects)
+        if readings >= _READINGS_PER_WRITE // 2:
             self._busy_until = time.monotonic() + 1.0
         return deliveries
 
     def _deliver(self, deliveries: list[Delivery]) -> None:
-        while not self._stopping.is_set():
+        while deliveries and not self._stopping.is_set():
             self._last_turn = time.monotonic()
             try:
                 taken = take_in(self._store, self._calibrations(), deliveries, now_us())
@@ -149,3 +154,13 @@ class IngestWorker:
             self._book = self._load_book()
             self._book_expires = time.monotonic() + _CALIBRATIONS_FRESH_S
         return self._book
+
+
+@contextmanager
+def _collecting_rarely() -> Iterator[None]:
+    """A write's objects hold no cycles and die with it. Searching them for cycles would double its cost."""
+    gc.set_threshold(_RARE_GC)
+    try:
+        yield
+    finally:
+        gc.set_threshold(*_USUAL_GC)

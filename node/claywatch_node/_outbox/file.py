@@ -14,8 +14,10 @@ VERSION = 1
 OUTBOX = "outbox.sqlite"
 
 # A reading's time is NULL until it is final. The index puts time first, so a poll dirties one page of it.
+# Pages are small because each commit writes a few whole ones to the card.
 _SCHEMA = f"""
-CREATE TABLE ledger (document TEXT NOT NULL);
+PRAGMA page_size = 512;
+CREATE TABLE ledger (document BLOB NOT NULL, crc INTEGER NOT NULL);
 CREATE TABLE readings (
     seq INTEGER PRIMARY KEY, channel TEXT NOT NULL, time_us INTEGER, body BLOB NOT NULL, crc INTEGER NOT NULL
 );
@@ -26,9 +28,9 @@ CREATE TABLE resends (first INTEGER NOT NULL, last INTEGER NOT NULL);
 PRAGMA user_version = {VERSION};
 """
 _HEADER = b"SQLite format 3\0"
-_VERSION_IN_HEADER = slice(60, 64)
+_JOURNAL_IN_HEADER, _VERSION_IN_HEADER = slice(18, 20), slice(60, 64)
 _COMPANIONS = ("-wal", "-shm", "-journal")
-_MEMORY_PAGES = 1024
+_MEMORY_PAGES = 8192
 _RESERVE, _RESERVE_BYTES = "reserve", 3 * 2**20
 _FLOOR_BYTES = 2**20
 
@@ -39,7 +41,9 @@ class DamagedError(sqlite3.DatabaseError):
 
 def is_damage(error: Exception) -> bool:
     code = getattr(error, "sqlite_errorcode", 0) & 0xFF
-    return isinstance(error, DamagedError) or code in {sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB}
+    # Our statements are sound, so one that fails on its own account has met a damaged schema.
+    signs = {sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB, sqlite3.SQLITE_ERROR, sqlite3.SQLITE_CONSTRAINT}
+    return isinstance(error, DamagedError) or code in signs
 
 
 def open_file(path: Path, *, read_only: bool = False) -> sqlite3.Connection:
@@ -47,18 +51,22 @@ def open_file(path: Path, *, read_only: bool = False) -> sqlite3.Connection:
     # SQLite would take an emptied file for a new one, and may write to a newer format on opening it.
     with path.open("rb") as file:
         header = file.read(100)
-    if not header.startswith(_HEADER):
+    if not header.startswith(_HEADER) or header[_JOURNAL_IN_HEADER] not in {b"\1\1", b"\2\2"}:
         raise DamagedError("it does not begin as a SQLite file does")
     _check_version(path, int.from_bytes(header[_VERSION_IN_HEADER]))
     address = f"{path.absolute().as_uri()}?mode={'ro' if read_only else 'rw'}"
     database = sqlite3.connect(address, uri=True, isolation_level=None, check_same_thread=False)
     try:
         _check_version(path, database.execute("PRAGMA user_version").fetchone()[0])
-        database.executescript("PRAGMA cache_size = -256; PRAGMA secure_delete = OFF")
+        database.execute("SELECT count(*) FROM sqlite_master").fetchall()
+        database.executescript("PRAGMA cache_size = -64; PRAGMA secure_delete = OFF")
         if not read_only:
             database.executescript(
-                "PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA wal_autocheckpoint = 128"
+                "PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA wal_autocheckpoint = 800"
             )
+    except UnicodeDecodeError:  # SQLite's complaint quotes the damaged bytes
+        database.close()
+        raise DamagedError("its schema cannot be read") from None
     except Exception:
         database.close()
         raise
@@ -86,7 +94,7 @@ def in_memory() -> sqlite3.Connection:
     """A new, empty outbox of 4 MiB at most."""
     database = sqlite3.connect(":memory:", isolation_level=None, check_same_thread=False)
     database.executescript(f"{_SCHEMA} PRAGMA max_page_count = {_MEMORY_PAGES}")
-    database.execute("INSERT INTO ledger VALUES (?)", (Ledger(stream=os.urandom(8).hex()).as_json(),))
+    database.execute("INSERT INTO ledger VALUES (?, ?)", Ledger(stream=os.urandom(8).hex()).as_row())
     return database
 
 

@@ -118,7 +118,10 @@ class Keeper:
                 self._mend()
             if (disk := self._disk) is not None and not self._fault:
                 with self._watching(disk):
-                    _making_room(disk, self._tend_disk)
+                    try:
+                        _making_room(disk, self._tend_disk)
+                    except (TypeError, ValueError):  # the chores take no input but the file
+                        raise file.DamagedError("its records cannot be read") from None
 
     def close(self) -> None:
         with self._lock:
@@ -212,11 +215,12 @@ class Keeper:
             with closing(Outbox(file.open_file(aside, read_only=True))) as damaged:
                 self._disk.salvage(damaged)
                 lost = count(damaged.ledger.due) - count(self._disk.ledger.due)
-                log.warning(
-                    "What could be read from it is saved. %d readings without a receipt are lost.", lost
-                )
-        except sqlite3.Error as error:
-            log.warning("Nothing could be saved from it (%s). Sampling goes on in a new stream.", error)
+            log.warning("What could be read from it is saved. %d readings without a receipt are lost.", lost)
+        except sqlite3.Error:
+            with suppress(sqlite3.Error), closing(file.open_file(aside, read_only=True)) as database:
+                self._disk.rescue(database)
+            saved = self._disk.ledger.last_seq
+            log.warning("%d readings could be saved from it. Sampling goes on in a new stream.", saved)
 
     def _close_disk(self) -> None:
         if self._disk is not None:

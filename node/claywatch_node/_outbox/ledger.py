@@ -1,8 +1,10 @@
 """What an outbox holds and owes, as ranges, so that a receipt for any number of readings is one write."""
 
-import json
 from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
+from zlib import crc32
+
+from pydantic_core import from_json, to_json
 
 from claywatch_node._ranges import Range, intersect, merge, subtract
 
@@ -32,10 +34,12 @@ class Ledger(NamedTuple):
     def due_again(self, ranges: Iterable[Range]) -> "Ledger":
         return self._replace(due=merge([*self.due, *intersect(self.kept, ranges)]))
 
-    def as_json(self) -> str:
-        return json.dumps(self._asdict())
+    def as_row(self) -> tuple[bytes, int]:
+        """Its JSON, and the checksum of that."""
+        document = to_json(self._asdict())
+        return document, crc32(document)
 
     @classmethod
-    def from_json(cls, text: str) -> "Ledger":
-        ledger = cls(**json.loads(text))
+    def from_json(cls, text: bytes) -> "Ledger":
+        ledger = cls(**from_json(text))
         return ledger._replace(kept=merge(ledger.kept), due=merge(ledger.due))

@@ -1,11 +1,10 @@
 """One stream of readings in one database."""
 
-import json
 import sqlite3
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 
-from pydantic_core import from_json
+from pydantic_core import from_json, to_json
 
 from claywatch_node._clock import Moment
 from claywatch_node._outbox import rows
@@ -30,8 +29,9 @@ class Outbox:
     def __init__(self, database: sqlite3.Connection) -> None:
         self._database = database
         try:
-            self.ledger = Ledger.from_json(database.execute("SELECT document FROM ledger").fetchone()[0])
-        except (TypeError, ValueError):
+            row = database.execute("SELECT CAST(document AS BLOB), crc FROM ledger").fetchone()
+            self.ledger = Ledger.from_json(rows.checked(*row))
+        except (TypeError, ValueError, DamagedError):
             database.close()
             raise DamagedError("its ledger cannot be read") from None
         except sqlite3.Error:
@@ -62,7 +62,7 @@ class Outbox:
             return {seq: rows.numbered(seq, body) for seq, body in bodies.items()}
         self.note_time(now)
         with self._changing():
-            booted_us = self._boots()
+            booted_us = _boots(self._database)
             for seq in untimed:
                 rows.write(self._database, seq, rows.timed(bodies[seq], booted_us), final=True)
         return self.batch(lowest(ranges, len(bodies)), now)
@@ -100,7 +100,7 @@ class Outbox:
         The wait runs from the receipt and not from the reading, so a long backlog gets its full term.
         """
         newest = self._database.execute("SELECT by_us, ranges FROM receipted ORDER BY by_us DESC").fetchone()
-        receipted = json.dumps(self.ledger.receipted)
+        receipted = to_json(self.ledger.receipted).decode()
         if self.ledger.receipted and (
             not newest or (now_us - newest[0] >= _DAY_US and newest[1] != receipted)
         ):
@@ -108,7 +108,7 @@ class Outbox:
                 self._database.execute("INSERT INTO receipted VALUES (?, ?)", (now_us, receipted))
         query = "SELECT by_us, ranges FROM receipted WHERE by_us <= ?"
         oldest = self._database.execute(query, (now_us - round(keep_days * _DAY_US),)).fetchone()
-        if oldest and not self.forget(json.loads(oldest[1])):
+        if oldest and not self.forget(from_json(oldest[1])):
             with self._changing():
                 self._database.execute("DELETE FROM receipted WHERE by_us = ?", oldest[:1])
         return oldest is not None
@@ -124,7 +124,7 @@ class Outbox:
     def adopt(self, other: "Outbox") -> None:
         """Take over all that another stream holds, under new numbers."""
         with self._changing():
-            self._copy_boots(other)
+            self._copy_boots(other._database)
             ours, theirs = self.ledger, other.ledger
             seq = ours.last_seq
             for _, final, body in (row for span in theirs.kept for row in rows.read(other._database, span)):
@@ -140,7 +140,7 @@ class Outbox:
         unread: list[Range] = []
         with self._changing():
             with suppress(sqlite3.DatabaseError):
-                self._copy_boots(damaged)
+                self._copy_boots(damaged._database)
             ledger = damaged.ledger
             for seq in (seq for first, last in ledger.kept for seq in range(first, last + 1)):
                 try:
@@ -152,6 +152,16 @@ class Outbox:
             self.ledger = ledger._replace(
                 kept=subtract(ledger.kept, unread), due=subtract(ledger.due, unread)
             )
+
+    def rescue(self, damaged: sqlite3.Connection) -> None:
+        """Take the sound readings of a file that has lost its ledger, under new numbers and all due."""
+        with self._changing():
+            with suppress(sqlite3.DatabaseError):
+                self._copy_boots(damaged)
+            seq = self.ledger.last_seq
+            for final, body in rows.sound(damaged):
+                seq += rows.write(self._database, seq + 1, from_json(body), final=final)
+            self.ledger = self.ledger.grown_to(seq)
 
     def spare_bytes(self) -> int:
         """The room inside the file that forgotten readings have left."""
@@ -170,11 +180,8 @@ class Outbox:
     def close(self) -> None:
         self._database.close()
 
-    def _boots(self) -> dict[str, int]:
-        return dict(self._database.execute("SELECT id, time_us FROM boots"))
-
-    def _copy_boots(self, other: "Outbox") -> None:
-        self._database.executemany("INSERT OR IGNORE INTO boots VALUES (?, ?)", other._boots().items())
+    def _copy_boots(self, other: sqlite3.Connection) -> None:
+        self._database.executemany("INSERT OR IGNORE INTO boots VALUES (?, ?)", _boots(other).items())
 
     @contextmanager
     def _changing(self) -> Iterator[None]:
@@ -182,10 +189,14 @@ class Outbox:
         try:
             self._database.execute("BEGIN IMMEDIATE")
             yield
-            self._database.execute("UPDATE ledger SET document = ?", (self.ledger.as_json(),))
+            self._database.execute("UPDATE ledger SET document = ?, crc = ?", self.ledger.as_row())
             self._database.execute("COMMIT")
         except BaseException:
             self.ledger = before
             self._database.rollback()
             raise
         self._saved = self.ledger
+
+
+def _boots(database: sqlite3.Connection) -> dict[str, int]:
+    return dict(database.execute("SELECT id, time_us FROM boots"))

@@ -6,6 +6,7 @@ Nothing is validated here: a reading that the gateway cannot take is set aside t
 import sqlite3
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from typing import Any
 from zlib import crc32
 
@@ -51,9 +52,8 @@ def write(
     With `once`, a reading that is already there, with the same time and values, is not written again.
     """
     channel = reading["channel"]
-    query = "SELECT body, crc FROM readings WHERE time_us = ? AND channel = ?"
-    while final and (holder := database.execute(query, (reading["time_us"], channel)).fetchone()):
-        if once and _measured(from_json(checked(*holder))) == _measured(reading):
+    while final and (holder := _holder_of(database, reading["time_us"], channel)):
+        if once and _measured(from_json(holder)) == _measured(reading):
             return False
         reading["time_us"] += 1
     body = to_json(reading, inf_nan_mode="null")
@@ -65,14 +65,21 @@ def write(
 def read(database: sqlite3.Connection, span: Range) -> Iterator[tuple[int, bool, bytes]]:
     """The number, whether the time is final, and the JSON of each reading in a range that is kept."""
     expected = span[0]
-    query = "SELECT seq, time_us, CAST(body AS BLOB), crc FROM readings WHERE seq BETWEEN ? AND ?"
-    for seq, time_us, body, crc in database.execute(query, span):
+    for seq, final, body, crc in _select(database, "seq BETWEEN ? AND ?", *span):
         if seq != expected:
             break
         expected += 1
-        yield seq, time_us is not None, checked(body, crc)
+        yield seq, final, checked(body, crc)
     if expected <= span[1]:
         raise DamagedError(f"reading {expected} is missing")
+
+
+def sound(database: sqlite3.Connection) -> Iterator[tuple[bool, bytes]]:
+    """Whether the time is final, and the JSON, of each reading that a damaged file still gives."""
+    with suppress(sqlite3.DatabaseError):
+        for _, final, body, crc in _select(database, "TRUE"):
+            with suppress(DamagedError):
+                yield final, checked(body, crc)
 
 
 def checked(body: bytes, crc: int) -> bytes:
@@ -93,6 +100,22 @@ def timed(body: bytes, booted_us: dict[str, int]) -> Fields:
     else:
         reading["flags"] = [*reading.get("flags", ()), "time_uncertain"]
     return reading
+
+
+def _holder_of(database: sqlite3.Connection, time_us: int, channel: str) -> bytes | None:
+    found = list(_select(database, "time_us = ? AND channel = ?", time_us, channel))
+    return checked(*found[0][2:]) if found else None
+
+
+def _select(
+    database: sqlite3.Connection, condition: str, *values: object
+) -> Iterator[tuple[int, bool, bytes, int]]:
+    # The casts keep damage from passing for text, which would fail to decode.
+    columns = "seq, time_us IS NOT NULL, CAST(body AS BLOB), CAST(crc AS INTEGER)"
+    try:
+        yield from database.execute(f"SELECT {columns} FROM readings WHERE {condition}", values)
+    except MemoryError:
+        raise DamagedError("a reading claims an impossible size") from None
 
 
 def _measured(reading: Fields) -> bytes:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from claywatch_node._ranges import Range, count, highest, intersect, lowest, subtract
 
 _BATCH_READINGS = 500
-_FEWEST_READINGS, _MOST_READINGS = 100, 10_000
+_FEWEST_READINGS, _MOST_READINGS = 100, 15_000
 _MOST_BATCHES = 40
 _LONGEST_WAIT = 4  # times the first
 

@@ -39,7 +39,10 @@ def decode(kind: type[M], payload: bytes) -> M:
 
 
 def pack(text: bytes) -> bytes:
-    return zlib.compress(text) if len(text) > _WORTH_PACKING_BYTES else text
+    if len(text) <= _WORTH_PACKING_BYTES:
+        return text
+    packer = zlib.compressobj(memLevel=5)  # the default costs a node more memory than it saves the link
+    return packer.compress(text) + packer.flush()
 
 
 def unpack(payload: bytes) -> bytes:
