@@ -22,7 +22,7 @@ eventually() {
 readings() {
   python3 - <<'PYTHON'
 import json, pathlib, ssl, urllib.request
-token = pathlib.Path("token").read_text().strip()
+token = pathlib.Path("api.token").read_text().strip()
 url = "https://localhost:8000/api/v1/readings?node=roadside-1&channel=bench"
 request = urllib.request.Request(url, headers={"Authorization": f"Bearer {token}"})
 trust = ssl.create_default_context(cafile="roadside-1/ca.pem")
@@ -38,7 +38,7 @@ node_says() { [[ $(claywatch-node status $settings) == *"$1"* ]]; }
 
 $deploy/install-gateway.sh --address localhost
 claywatch node add roadside-1
-claywatch token add check --role viewer >token
+claywatch token add check --role viewer >api.token
 $deploy/install-node.sh roadside-1
 systemd-run --quiet --uid claywatch-node -p StandardOutput=file:/root/instrument.toml \
   claywatch-node simulate wp4 --interval-s 1 --link /var/lib/claywatch-node/simulated
