@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from contextlib import ExitStack
 from typing import Protocol, Self
 
+from claywatch_gateway._access.accounts import Accounts
 from claywatch_gateway._alerts import troubles
 from claywatch_gateway._alerts.alert import Kind, Trouble
 from claywatch_gateway._alerts.book import AlertBook
@@ -17,6 +18,7 @@ from claywatch_gateway._fleet.fleet import Fleet
 from claywatch_gateway._ingest.worker import IngestWorker
 from claywatch_gateway._installation import Installation
 from claywatch_gateway._jobs import Job
+from claywatch_gateway._lab.file_fits import FileFits
 from claywatch_gateway._lab.tests import Lab
 from claywatch_gateway._lab.watch import LabWatch
 from claywatch_gateway._signals.changes import Changes
@@ -57,6 +59,8 @@ class Gateway:
         self.changes = Changes()
         self.reviewer = Reviewer(installation, self.changes, busy=lambda: self.ingest.busy)
         self.lab = Lab(installation, now_us)
+        self.accounts = Accounts(self.state, now_us)
+        self.file_fits = FileFits()
         self.sites = Sites(installation, now_us)
         self.alerts = AlertBook(installation, now_us)
         site_names = {site.name for site in self.sites.all}

@@ -4,14 +4,17 @@ import logging
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
+from claywatch_gateway._access.accounts import Accounts
 from claywatch_gateway._gateway import Gateway
 from claywatch_gateway._installation import Installation
-from claywatch_gateway._listening import listen_on
+from claywatch_gateway._listening import is_loopback, listen_on
 from claywatch_gateway._settings import GatewaySettings
 from claywatch_gateway._sqlite import NewerFormatError
 from claywatch_gateway._store.probe import StoreProbe
+from claywatch_gateway._times import now_us
 from claywatch_gateway._web.app import make_app
 from claywatch_gateway._web.server import WebServer
+from claywatch_node._errors import UserError
 from claywatch_node._service import sole_user_of
 
 log = logging.getLogger(__name__)
@@ -28,7 +31,17 @@ def serving(
     ):
         if isinstance(fault := StoreProbe(installation.store).fault(), NewerFormatError):
             raise fault
-        with Gateway(installation, nodes) as gateway, WebServer(make_app(gateway), listener):
+        refuse_open_dashboard(installation)
+        with Gateway(installation, nodes) as gateway, WebServer(make_app(gateway), listener, settings.web):
             log.info("The dashboard is at %s/", settings.web.url)
             yield gateway
             log.info("Stopping.")
+
+
+def refuse_open_dashboard(installation: Installation) -> None:
+    settings = installation.settings
+    if not is_loopback(settings.web.host) and not Accounts(installation.state, now_us).any():
+        raise UserError(
+            f"The dashboard will not listen on {settings.web.host} with nobody to sign in. Add a user "
+            "with `claywatch user add NAME --role operator`, or set host under [web] to 127.0.0.1."
+        )

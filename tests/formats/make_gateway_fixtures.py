@@ -11,6 +11,7 @@ from contextlib import closing
 from pathlib import Path
 from unittest import mock
 
+from claywatch_gateway._access.accounts import Accounts
 from claywatch_gateway._alerts.alert import Trouble
 from claywatch_gateway._alerts.book import AlertBook
 from claywatch_gateway._installation import Installation
@@ -73,8 +74,12 @@ def live_a_little(gateway):
     assert gateway.request("/api/v1/lab-tests", "POST", TEST)[0] == 201
 
 
-def add_an_alert(config):
+def add_people_and_an_alert(config):
     with Installation.open(config) as installation:
+        accounts = Accounts(installation.state, now_us)
+        accounts.put_user("operator", "operator", "fixture password")
+        accounts.sign_in("operator", "fixture password")
+        accounts.add_token("reader", "viewer")
         trouble = Trouble(kind="disk", subject="lab", level="warning", message="Simulated.", simulated=True)
         AlertBook(installation, now_us).hold(trouble)
 
@@ -93,7 +98,7 @@ def make(folder, scratch):
     with Gateway(scratch / "gateway", more=SITE) as gateway:
         live_a_little(gateway)
         gateway.stop()
-    add_an_alert(gateway.config)
+    add_people_and_an_alert(gateway.config)
     run_json("backup", scratch / "backup.zip", "--config", gateway.config)
     shutil.copyfile(scratch / "backup.zip", folder / "backup.zip")
     for name in ("readings.sqlite", "gateway.sqlite"):

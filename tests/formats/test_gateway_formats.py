@@ -10,6 +10,7 @@ from pathlib import Path
 
 import pytest
 
+from claywatch_gateway._access.accounts import Accounts, Session, Token, User
 from claywatch_gateway._alerts.alert import Alert
 from claywatch_gateway._alerts.book import Latest
 from claywatch_gateway._alerts.queue import Delivery
@@ -36,9 +37,12 @@ MODELS = {
     "lab_test": LabTest,
     "latest_alert": Latest,
     "node": Node,
+    "session": Session,
     "site": Saved,
     "site_history": HistoryPoint,
+    "token": Token,
     "unreviewed": Unreviewed,
+    "user": User,
 }
 
 
@@ -93,6 +97,7 @@ def test_the_sqlite_store_the_state_and_a_backup_open_whole(tmp_path, opened):
     assert_store_is_whole(site)
     with site.open() as installation:
         documents = list(all_documents(installation.state))
+        assert Accounts(installation.state, now_us).sign_in("operator", "fixture password")
     assert {kind for kind, _, _ in documents} >= MODELS.keys() - {"unreviewed"}
     for kind, _, body in documents:
         assert holds(MODELS[kind].model_validate_json(body).model_dump(mode="json"), json.loads(body)), kind

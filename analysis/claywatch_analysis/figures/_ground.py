@@ -6,7 +6,7 @@ from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 from matplotlib.figure import Figure
 
 from claywatch_analysis.figures._canvas import COLOURS, extremes, new_figure
-from claywatch_analysis.figures._tube_text import wrapped
+from claywatch_analysis.figures._text import wrapped
 from claywatch_analysis.ground import ProfileFit, SensorFit
 from claywatch_analysis.ground._profiles import DAY_S
 from claywatch_analysis.ground._screening import label

@@ -4,7 +4,7 @@ from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
 from claywatch_analysis.figures._canvas import COLOURS, new_figure
-from claywatch_analysis.figures._tube_text import wrapped
+from claywatch_analysis.figures._text import wrapped
 
 
 def profile_figure(

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from claywatch_analysis._arrays import Floats
 from claywatch_analysis._findings import InputError
 from claywatch_analysis.figures._canvas import COLOURS, literal, new_figure
-from claywatch_analysis.figures._tube_text import drawable, wrapped
+from claywatch_analysis.figures._text import drawable, wrapped
 
 if TYPE_CHECKING:
     from claywatch_analysis.soil import FlowLine, Gradation, SoilSample

@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from claywatch_analysis.figures._canvas import COLOURS, extremes, new_figure
-from claywatch_analysis.figures._tube_text import wrapped
+from claywatch_analysis.figures._text import wrapped
 from claywatch_analysis.tube import TubeAlternative, TubeFit, TubeSeries
 from claywatch_analysis.tube._readings import inside
 from claywatch_analysis.tube._wording import MODEL_NAMES, alpha_in_words

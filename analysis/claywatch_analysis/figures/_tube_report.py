@@ -12,8 +12,20 @@ from matplotlib.lines import Line2D
 
 from claywatch_analysis._findings import InputError
 from claywatch_analysis.figures._canvas import save_figure, style_axes
+from claywatch_analysis.figures._page import (
+    ALARM,
+    GAP,
+    HEIGHT,
+    LEADING,
+    MARGIN,
+    WIDTH,
+    Line,
+    entry,
+    heading,
+    write_lines,
+)
+from claywatch_analysis.figures._text import drawable
 from claywatch_analysis.figures._tube import draw_tube_fit
-from claywatch_analysis.figures._tube_text import FONT, drawable, wrapped
 from claywatch_analysis.tube import TubeAlternative, TubeFit
 from claywatch_analysis.tube._checklist import CHECKS, NEED_ALPHA
 from claywatch_analysis.tube._wording import (
@@ -23,11 +35,7 @@ from claywatch_analysis.tube._wording import (
     readings_in_words,
 )
 
-# A4, in points. The margins leave room to print it on Letter.
-_WIDTH, _HEIGHT, _MARGIN, _LABEL_WIDTH = 595.0, 842.0, 42.0, 70.0
 _KEY_HEIGHT = 42.0
-_LEADING = 1.28
-_ALARM = "#B3261E"
 
 
 @dataclass(frozen=True)
@@ -51,19 +59,6 @@ class TubeReport:
     simulated: bool = False
 
 
-@dataclass(frozen=True)
-class _Line:
-    text: str
-    label: str = ""
-    indent: float = _LABEL_WIDTH
-    size: float = 7.5
-    bold: bool = False
-    colour: str = "black"
-
-
-_GAP = _Line("", size=4)
-
-
 def write_tube_report(report: TubeReport, target: str | Path | BinaryIO) -> None:
     """Write the report as a one-page PDF, to a path or to a binary stream."""
     if not isinstance(target, str | Path):
@@ -76,20 +71,20 @@ def write_tube_report(report: TubeReport, target: str | Path | BinaryIO) -> None
 
 def report_figure(report: TubeReport) -> Figure:
     """The text takes what it needs from the top and the bottom, and the plot takes the rest."""
-    figure = Figure(figsize=(_WIDTH / 72, _HEIGHT / 72))
+    figure = Figure(figsize=(WIDTH / 72, HEIGHT / 72))
     head, foot = list(_head(report)), list(_findings(report))
-    plot_top = _write(figure, head, _HEIGHT - _MARGIN) - _KEY_HEIGHT
-    foot_top = _MARGIN + 52 + sum(line.size * _LEADING for line in foot)
-    _write(figure, foot, foot_top)
+    plot_top = write_lines(figure, head, HEIGHT - MARGIN) - _KEY_HEIGHT
+    foot_top = MARGIN + 52 + sum(line.size * LEADING for line in foot)
+    write_lines(figure, foot, foot_top)
     above, below = figure.subplots(
         2,
         sharex=True,
         height_ratios=(3, 1),
         gridspec_kw={
-            "left": (_MARGIN + 42) / _WIDTH,
-            "right": 1 - _MARGIN / _WIDTH,
-            "top": plot_top / _HEIGHT,
-            "bottom": (foot_top + 34) / _HEIGHT,
+            "left": (MARGIN + 42) / WIDTH,
+            "right": 1 - MARGIN / WIDTH,
+            "top": plot_top / HEIGHT,
+            "bottom": (foot_top + 34) / HEIGHT,
             "hspace": 0.1,
         },
     )
@@ -102,34 +97,28 @@ def report_figure(report: TubeReport) -> Figure:
         panel.yaxis.label.set_fontsize(8)
     _signatures(figure)
     footer = f"claywatch {version('claywatch')}. Positions run from the sealed end. pF = log10(cm of water)."
-    _write(figure, [_Line(footer, indent=0, size=6.5, colour="#555555")], _MARGIN + 2)
+    write_lines(figure, [Line(footer, indent=0, size=6.5, colour="#555555")], MARGIN + 2)
     return figure
 
 
-def _head(report: TubeReport) -> Iterator[_Line]:
+def _head(report: TubeReport) -> Iterator[Line]:
     fit, core = report.fit, report.fit.core
     title = f"Tube {'wetting' if core.wetting else 'drying'} test: {report.name}"
-    for text in wrapped(title, (_WIDTH - 2 * _MARGIN) / 13, 2, bold=True):
-        yield _Line(text, indent=0, size=13, bold=True)
-    if report.simulated:
-        yield _Line("SIMULATED DATA: not a measurement of soil", indent=0, size=10, bold=True, colour=_ALARM)
-    yield _GAP
-    yield from _entry("Specimen", report.specimen or "Not stated", 2)
+    yield from heading(title, simulated=report.simulated)
+    yield from entry("Specimen", report.specimen or "Not stated", 2)
     times = (("Started", report.started_at), ("Ended", report.ended_at))
     period = [f"{what} {time.astimezone(UTC):%Y-%m-%d %H:%M} UTC." for what, time in times if time]
-    yield from _entry("Test", " ".join([*period, report.status]), 2)
+    yield from entry("Test", " ".join([*period, report.status]), 2)
     boundary = (
         f"open end held at {core.boundary_pf:.4g} pF"
         if core.wetting
         else f"air at {core.boundary_pf:.4g} pF, evaporation coefficient {core.evaporation_per_cm:g} /cm"
     )
-    yield from _entry(
-        "Core", f"{core.length_cm:g} cm long, initially {core.initial_pf:.4g} pF, {boundary}", 1
-    )
+    yield from entry("Core", f"{core.length_cm:g} cm long, initially {core.initial_pf:.4g} pF, {boundary}", 1)
     sensors = [f"{drawable(one.name, 64)} at {one.position_cm:g} cm" for one in fit.series]
-    yield from _entry("Sensors", ";  ".join(sensor.removeprefix(" at ") for sensor in sensors) or "None", 2)
-    yield from _entry("Calibrations", ";  ".join(report.calibrations) or "None recorded", 4)
-    yield from _entry(
+    yield from entry("Sensors", ";  ".join(sensor.removeprefix(" at ") for sensor in sensors) or "None", 2)
+    yield from entry("Calibrations", ";  ".join(report.calibrations) or "None recorded", 4)
+    yield from entry(
         "Method",
         "Mitchell (1979), constant alpha, by least squares in pF over all sensors. Each position is taken to "
         f"have a standard deviation of {fit.position_error_cm:g} cm.",
@@ -138,59 +127,34 @@ def _head(report: TubeReport) -> Iterator[_Line]:
     readings = readings_in_words(fit)
     if report.readings_rejected:
         readings += f"; {report.readings_rejected:,} left out as flagged or unusable"
-    yield from _entry("Readings", readings, 2)
-    yield from _entry("Notes", report.notes, 3)
+    yield from entry("Readings", readings, 2)
+    yield from entry("Notes", report.notes, 3)
 
 
-def _findings(report: TubeReport) -> Iterator[_Line]:
+def _findings(report: TubeReport) -> Iterator[Line]:
     fit = report.fit
-    yield _Line(alpha_in_words(fit).replace("cm2", "cm\u00b2"), indent=0, size=11, bold=True)
-    yield _GAP
+    yield Line(alpha_in_words(fit).replace("cm2", "cm\u00b2"), indent=0, size=11, bold=True)
+    yield GAP
     if fit.curve is not None:
-        yield from _entry("Limits", INTERVAL_LIMITS, 3)
+        yield from entry("Limits", INTERVAL_LIMITS, 3)
     for index, alternative in enumerate(report.alternatives):
-        yield from _entry("" if index else "Other models", alternative_in_words(alternative), 2)
-    yield _GAP
-    yield _Line("Checklist", indent=0, size=9, bold=True)
+        yield from entry("" if index else "Other models", alternative_in_words(alternative), 2)
+    yield GAP
+    yield Line("Checklist", indent=0, size=9, bold=True)
     raised = {warning.code: warning.message for warning in fit.warnings}
     for code, holds in CHECKS.items():
         if code in raised:
-            yield from _entry("WARNING", f"{raised[code]} ({code})", 3, colour=_ALARM)
+            yield from entry("WARNING", f"{raised[code]} ({code})", 3, colour=ALARM)
         elif not fit.readings_used or (fit.curve is None and code in NEED_ALPHA):
-            yield from _entry("Not checked", holds, 1, colour="#555555")
+            yield from entry("Not checked", holds, 1, colour="#555555")
         else:
-            yield from _entry("Passed", holds, 1)
-
-
-def _entry(label: str, text: str, most_lines: int, colour: str = "black") -> Iterator[_Line]:
-    width_em = (_WIDTH - 2 * _MARGIN - _LABEL_WIDTH) / _Line.size
-    for index, line in enumerate(wrapped(text, width_em, most_lines)):
-        yield _Line(line, label="" if index else label, colour=colour)
-
-
-def _write(figure: Figure, lines: Sequence[_Line], top: float) -> float:
-    """Draw lines downward from a height in points, and give the height below them."""
-    for line in lines:
-        top -= line.size * _LEADING
-        for text, indent, bold in ((line.label, 0.0, True), (line.text, line.indent, line.bold)):
-            if text:
-                figure.text(
-                    (_MARGIN + indent) / _WIDTH,
-                    top / _HEIGHT,
-                    text,
-                    family=FONT,
-                    size=line.size,
-                    weight="bold" if bold else "normal",
-                    color=line.colour,
-                    parse_math=False,
-                )
-    return top
+            yield from entry("Passed", holds, 1)
 
 
 def _signatures(figure: Figure) -> None:
-    height, column = _MARGIN + 20, (_WIDTH - 2 * _MARGIN + 20) / 3
+    height, column = MARGIN + 20, (WIDTH - 2 * MARGIN + 20) / 3
     for index, label in enumerate(("Tested by", "Checked by", "Date")):
-        left = _MARGIN + index * column
-        ends = [left / _WIDTH, (left + column - 20) / _WIDTH]
-        figure.add_artist(Line2D(ends, [height / _HEIGHT] * 2, color="black", linewidth=0.6))
-        _write(figure, [_Line(label, indent=index * column)], height)
+        left = MARGIN + index * column
+        ends = [left / WIDTH, (left + column - 20) / WIDTH]
+        figure.add_artist(Line2D(ends, [height / HEIGHT] * 2, color="black", linewidth=0.6))
+        write_lines(figure, [Line(label, indent=index * column)], height)

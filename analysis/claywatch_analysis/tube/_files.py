@@ -11,6 +11,7 @@ from claywatch_analysis._findings import InputError
 from claywatch_analysis._records import TubeSeries
 from claywatch_analysis.readers import Column, ReadOptions, Row, Table, open_table, read_tube_readings
 from claywatch_analysis.readers._lengths import Lengths, find_lengths
+from claywatch_analysis.readers._source import FileOrPath
 from claywatch_analysis.tube._core import Core
 
 _MOST_SENSORS = 64
@@ -19,10 +20,14 @@ _INDEX_WORDS = ("test", "length", "position", "initial", "boundary")
 
 
 def read_sensors(
-    path: Path, position_cm: float | None, options: ReadOptions, start: datetime | None
+    file: FileOrPath,
+    position_cm: float | None,
+    options: ReadOptions,
+    start: datetime | None,
+    name: str | None = None,
 ) -> tuple[list[TubeSeries], tuple[str, ...]]:
     """A series for each position in the file, or one at `position_cm`, and the reader's notes."""
-    readings = read_tube_readings(path, options, start=start)
+    readings, path = read_tube_readings(file, options, start=start, name=name), name or file
     if readings.position_cm is None:
         if position_cm is None:
             raise InputError(

@@ -1,5 +1,6 @@
 """Assess one site from its stored readings."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
 
@@ -18,13 +19,17 @@ _READ_TOTAL_SUCTION = {"psychrometer", "psy1", "wp4"}
 _GROWTH = 0.1
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Assessed:
-    """`standing` is the level to alert on. The last two say when alpha was fitted, and to how much."""
+    """`standing` is the level to alert on. `matric` names the sensors that osmotic suction is added to.
+
+    The last two say when alpha was fitted, and to how many readings.
+    """
 
     assessment: SiteAssessment
     result: SiteResult
     standing: Level
+    matric: Sequence[str]
     fitted_us: int
     fitted_readings: int
 
@@ -39,20 +44,21 @@ def assess(store: Store, site: Site, now_us: int, standing: Level, last: Assesse
     ]
     count = sum(one.time_s.size for one in readings)
     kept = last if last and _still_holds(last, site, now_us, count) else None
+    matric = [str(one) for one in site.sensors if site.soil.osmotic_kpa and _matric(store, one)]
     found = (partial(assess_edge_site, section=site.section) if site.at_edge else assess_site)(
         record,
         site.soil.properties,
         now=now_us / SECOND_US,
         assessment_depth_m=site.assessment_depth_m,
         stale_after_s=site.stale_after_s,
-        matric_sensors=[str(one) for one in site.sensors if site.soil.osmotic_kpa and _matric(store, one)],
+        matric_sensors=matric,
         fit=kept.assessment.fit if kept else None,
     )
     alert = alert_level(standing, found, site.thresholds.rules())
     simulated = any(one.simulated for one in readings)
     result = result_of(site, found, alert, warnings=flagged_warning(readings), simulated=simulated)
     fitted = (kept.fitted_us, kept.fitted_readings) if kept else (now_us, count)
-    return Assessed(found, result, alert.standing, *fitted)
+    return Assessed(found, result, alert.standing, matric, *fitted)
 
 
 def _still_holds(last: Assessed, site: Site, now_us: int, count: int) -> bool:

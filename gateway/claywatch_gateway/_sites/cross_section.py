@@ -1,12 +1,14 @@
 """A site's cross-section now, and what a moisture barrier would have made of it."""
 
 from dataclasses import replace
+from functools import lru_cache
 
+import numpy as np
 from pydantic import BaseModel
 
 from claywatch_analysis import FitWarning
 from claywatch_analysis.edge import BarrierEffect, EdgeAssessment, Section, assess_edge_site
-from claywatch_analysis.site import SiteAssessment
+from claywatch_gateway._sites.assessing import Assessed
 from claywatch_gateway._sites.definition import Site
 from claywatch_node._errors import UserError
 
@@ -38,32 +40,37 @@ class WhatIf(BaseModel):
     simulated: bool
 
 
-def cross_section(site: Site, assessment: SiteAssessment, *, simulated: bool) -> CrossSection:
-    state = _in_two_dimensions(site, assessment).state
+def cross_section(site: Site, assessed: Assessed) -> CrossSection:
+    state = _in_two_dimensions(site, assessed).state
     assert state is not None
-    grid = state.picture()
+    section = state.section
+    depth_m = min(max(1.5 * max(one.depth_m for one in site.sensors), 1), section.soil_depth_m)
+    outward_m = min(section.barrier_m + 1.5 * depth_m, section.side_m - section.edge_m)
+    grid = state.grid(np.linspace(-min(depth_m, section.edge_m), outward_m, 81), np.linspace(0, depth_m, 41))
     arrays = {name: getattr(grid, name).round(3).tolist() for name in ("offset_m", "depth_m", "suction_pf")}
     return CrossSection(
-        section=state.section,
+        section=section,
         stress_kpa=grid.stress_kpa.round(1).tolist(),
         warnings=[] if site.at_edge else [_OPEN_GROUND],
-        simulated=simulated,
+        simulated=assessed.result.simulated,
         **arrays,
     )
 
 
-def what_if(site: Site, assessment: SiteAssessment, barrier_m: float, *, simulated: bool) -> WhatIf:
-    edge = _in_two_dimensions(site, assessment)
+def what_if(site: Site, assessed: Assessed, barrier_m: float) -> WhatIf:
+    edge = _in_two_dimensions(site, assessed)
     assert edge.state is not None
     return WhatIf(
         as_built=edge.with_barrier(edge.state.section.barrier_m),
         with_barrier=edge.with_barrier(barrier_m),
         warnings=[] if site.at_edge else [_OPEN_GROUND],
-        simulated=simulated,
+        simulated=assessed.result.simulated,
     )
 
 
-def _in_two_dimensions(site: Site, assessment: SiteAssessment) -> EdgeAssessment:
+@lru_cache(maxsize=4)
+def _in_two_dimensions(site: Site, assessed: Assessed) -> EdgeAssessment:
+    assessment = assessed.assessment
     if assessment.unknown_reason:
         raise UserError(f"There is no cross-section to show. {assessment.unknown_reason}")
     if isinstance(assessment, EdgeAssessment):

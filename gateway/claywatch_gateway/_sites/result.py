@@ -13,6 +13,11 @@ from claywatch_gateway._sites.soil import Parameter
 from claywatch_gateway._state import Document
 from claywatch_gateway._times import SECOND_US, Time
 
+STRESS_LIMITS = (
+    "The stress ratio is a screening figure. The model knows nothing of cracks or overburden, and has not "
+    "been validated in the field."
+)
+
 
 class SiteSummary(Document):
     """`level` is unknown, and the ratio None, where the data are stale or too few. `message` says why."""

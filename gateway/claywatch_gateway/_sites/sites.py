@@ -67,8 +67,12 @@ class Sites:
         self._last[site.name] = assess(store, site, self.clock_us(), standing, self._last.get(site.name))
         return self._last[site.name]
 
+    def peek(self, site: Site) -> Assessed | None:
+        """The last assessment made since the gateway started, if there is one."""
+        return self._last.get(site.name)
+
     def latest(self, site: Site) -> Assessed:
-        return self._last.get(site.name) or self.assess(site)
+        return self.peek(site) or self.assess(site)
 
     def save(self, site: Site, result: SiteResult, standing: Level | None = None) -> None:
         """The history keeps each hour's last result. With no `standing`, the earlier one stands."""

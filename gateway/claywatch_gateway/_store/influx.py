@@ -7,7 +7,16 @@ from typing import Any, TypeVar
 from claywatch_gateway._sqlite import NewerFormatError
 from claywatch_gateway._store import influx_points as points
 from claywatch_gateway._store.influx_http import InfluxHttp, MissingDatabaseError
-from claywatch_gateway._store.interface import VERSION, Arrival, Record, Row, Store, StoreError, Suction
+from claywatch_gateway._store.interface import (
+    VERSION,
+    Arrival,
+    Point,
+    Record,
+    Row,
+    Store,
+    StoreError,
+    Suction,
+)
 from claywatch_gateway._store.settings import InfluxSettings
 
 _FORMAT = Record("format", "-", "version", str(VERSION))
@@ -55,6 +64,23 @@ class InfluxStore(Store):
     def suctions(self, node: str, channel: str, start_us: int, end_us: int, limit: int) -> list[Suction]:
         found = self._readings(points.SUCTION_FIELDS, node, channel, start_us, end_us, limit)
         return [points.read_suction(cells) for cells in found]
+
+    def extremes(
+        self, node: str, channel: str, start_us: int, end_us: int, bucket_us: int, quantity: str | None
+    ) -> list[Point]:
+        field = "suction_kpa" if quantity is None else points.field_of(quantity)
+        # Unlike min, max and first, these keep a point's own time.
+        picks = [(f'{pick}("{field}", 1)', "") for pick in ("bottom", "top")]
+        picks += [("sample(calibration, 1)", "AND has_suction = false")] * (quantity is None)
+        found: dict[int, Point] = {}
+        for pick, condition in picks:
+            statement = f"SELECT {pick}, {points.POINT_FIELDS} {_IN_SPAN} {condition}"
+            grouped = f"{statement} GROUP BY time({bucket_us:d}u) fill(none)"
+            for one in self._query(
+                grouped, node=node, channel=channel, start=start_us * 1000, end=end_us * 1000
+            ):
+                found |= {cells[0]: points.read_point(cells, quantity) for cells in one["values"]}
+        return [found[time_ns] for time_ns in sorted(found)]
 
     def channels(self) -> list[tuple[str, str]]:
         series = self._query('SELECT last(has_suction) FROM readings GROUP BY "node", "channel"')

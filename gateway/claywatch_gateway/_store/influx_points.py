@@ -9,13 +9,23 @@ import json
 import random
 from typing import Any
 
-from claywatch_gateway._store.interface import Arrival, Derived, Measured, Record, Row, Suction, split_flags
+from claywatch_gateway._store.interface import (
+    Arrival,
+    Derived,
+    Measured,
+    Point,
+    Record,
+    Row,
+    Suction,
+    split_flags,
+)
 
 # Records are dated 2200-01-01, where no retention policy reaches them.
 RECORDS_START_NS = 7_258_118_400 * 10**9
 RECORDS_END_NS = RECORDS_START_NS + 86_400 * 10**9
 ROW_FIELDS = "has_suction, suction_kpa, bound_kpa, flags, review_flags, calibration, measured"
 SUCTION_FIELDS = "has_suction, suction_kpa, bound_kpa, flags, review_flags, calibration, simulated"
+POINT_FIELDS = "has_suction, bound_kpa, flags, review_flags, simulated"
 
 _TAKEN_NAMES = {*ROW_FIELDS.split(", "), "simulated", "time", "node", "channel"}
 _PART_CHARACTERS = 60_000  # a text field holds 64 KiB
@@ -36,6 +46,10 @@ def row_line(row: Row) -> str:
         f'calibration="{calibration}",simulated={"t" if measured.simulated else "f"},'
         f"measured={_quoted(measured.as_json())} {row.time_us}000"
     )
+
+
+def field_of(quantity: str) -> str:
+    return f"raw_{quantity}" if quantity in _TAKEN_NAMES else quantity
 
 
 def mark_line(row: Row) -> str:
@@ -76,6 +90,12 @@ def read_suction(cells: list[Any]) -> Suction:
     time_ns, holds, suction, bound, flags, review, calibration, simulated = cells
     numbers = _numbers(holds, suction, bound, flags)
     return Suction(time_ns // 1000, *numbers, split_flags(flags, review), simulated, calibration)
+
+
+def read_point(cells: list[Any], quantity: str | None) -> Point:
+    time_ns, value, holds, bound, flags, review, simulated = cells
+    numbers = _numbers(holds, value, bound, flags or "") if quantity is None else (float(value), None)
+    return Point(time_ns // 1000, *numbers, split_flags(flags, review), bool(simulated))
 
 
 def read_arrival(point: dict[str, Any]) -> Arrival:

@@ -12,6 +12,7 @@ from claywatch_node.wire._messages import LAST_TIME_US
 
 VERSION = 1
 PAGE = 10_000
+PLOTTED = 1200
 
 
 class StoreError(UserError):
@@ -77,6 +78,16 @@ class Suction(NamedTuple):
     calibration: str
 
 
+class Point(NamedTuple):
+    """One quantity of a row, for a plot. Only suction has a `bound`."""
+
+    time_us: int
+    value: float | None
+    bound: float | None
+    flags: tuple[str, ...]
+    simulated: bool
+
+
 class Arrival(NamedTuple):
     """One entry of the journal: which numbers came from a node, and which channels and times they hold."""
 
@@ -137,6 +148,15 @@ class Store(ABC):
         """The first rows of a span, without their raw signals."""
 
     @abstractmethod
+    def extremes(
+        self, node: str, channel: str, start_us: int, end_us: int, bucket_us: int, quantity: str | None
+    ) -> list[Point]:
+        """The lowest, the highest and one missing value of each stretch of a span, oldest first.
+
+        Stretches run from the Unix epoch. `quantity` names a measured value, and None is suction.
+        """
+
+    @abstractmethod
     def channels(self) -> list[tuple[str, str]]:
         """Every node and channel that has readings, in order."""
 
@@ -186,6 +206,24 @@ class Store(ABC):
         wanted = set(times_us)
         pages = self.pages(node, channel, min(wanted), max(wanted) + 1) if wanted else ()
         return {row.time_us: row for page in pages for row in page if row.time_us in wanted}
+
+    def thinned(
+        self, node: str, channel: str, start_us: int, end_us: int, quantity: str | None = None
+    ) -> list[Point]:
+        """A span's values: all, if no more than `PLOTTED`, and otherwise the extremes of each stretch."""
+        if quantity is None:
+            few = [Point(*one[:5]) for one in self.suctions(node, channel, start_us, end_us, PLOTTED + 1)]
+        else:
+            few = [
+                Point(row.time_us, row.measured.values.get(quantity), None, row.flags, row.measured.simulated)
+                for row in self.rows(node, channel, start_us, end_us, PLOTTED + 1)
+            ]
+        if len(few) <= PLOTTED or (last := self.last_row(node, channel, end_us)) is None:
+            return few[:PLOTTED]
+        first_us, end_us = few[0].time_us, last.time_us + 1
+        return self.extremes(
+            node, channel, first_us, end_us, (end_us - first_us) // (PLOTTED // 3 - 1) + 1, quantity
+        )
 
     def last_row(self, node: str, channel: str, end_us: int = LAST_TIME_US) -> Row | None:
         return next(iter(self.rows(node, channel, 0, end_us, 1, latest=True)), None)

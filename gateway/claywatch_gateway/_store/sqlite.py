@@ -12,6 +12,7 @@ from claywatch_gateway._store.interface import (
     Arrival,
     Derived,
     Measured,
+    Point,
     Record,
     Row,
     Store,
@@ -51,6 +52,21 @@ ON CONFLICT DO UPDATE SET suction_kpa = excluded.suction_kpa, bound_kpa = exclud
 """
 _OF_CHANNEL = "channel_id = (SELECT id FROM channels WHERE node = ? AND channel = ?)"
 _IN_SPAN = f"FROM readings WHERE {_OF_CHANNEL} AND time_us >= ? AND time_us < ?"
+# Each stretch is a range of the primary key, which is quicker than sorting the span into groups.
+_STRETCH = """FROM readings WHERE channel_id = (SELECT id FROM one)
+    AND time_us >= max(at, :start) AND time_us < min(at + :bucket, :end)"""
+_EXTREMES = f"""
+WITH RECURSIVE one AS MATERIALIZED (SELECT id FROM channels WHERE node = :node AND channel = :channel),
+stretches (at) AS (
+    SELECT :start - :start % :bucket UNION ALL SELECT at + :bucket FROM stretches WHERE at + :bucket < :end
+)
+SELECT time_us, {{value}}, bound_kpa, flags, review_flags, simulated FROM readings
+WHERE channel_id = (SELECT id FROM one) AND time_us IN (
+    SELECT (SELECT time_us FROM (SELECT time_us, min({{value}}) {_STRETCH})) FROM stretches
+    UNION ALL SELECT (SELECT time_us FROM (SELECT time_us, max({{value}}) {_STRETCH})) FROM stretches
+    UNION ALL SELECT (SELECT time_us {_STRETCH} AND {{value}} IS NULL LIMIT 1) FROM stretches
+) ORDER BY time_us
+"""
 
 
 class SqliteStore(Store):
@@ -106,6 +122,19 @@ class SqliteStore(Store):
         return [
             Suction(time_us, suction, bound, split_flags(flags, review), bool(simulated), calibration)
             for time_us, suction, bound, flags, review, simulated, calibration in found
+        ]
+
+    def extremes(
+        self, node: str, channel: str, start_us: int, end_us: int, bucket_us: int, quantity: str | None
+    ) -> list[Point]:
+        value = "suction_kpa" if quantity is None else "json_extract(measured, '$.values.' || :quantity)"
+        names = {"node": node, "channel": channel, "quantity": quantity}
+        span = {"start": start_us, "end": end_us, "bucket": bucket_us}
+        with self._as_store_error(), self._file.connection() as database:
+            found = database.execute(_EXTREMES.format(value=value), names | span).fetchall()
+        return [
+            Point(time_us, value, None if quantity else bound, split_flags(flags, review), bool(simulated))
+            for time_us, value, bound, flags, review, simulated in found
         ]
 
     def channels(self) -> list[tuple[str, str]]:

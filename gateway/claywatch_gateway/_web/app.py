@@ -2,28 +2,62 @@
 
 from importlib.metadata import version
 
-from fastapi import FastAPI, Request, Response
-from fastapi.responses import JSONResponse
+from fastapi import FastAPI
+from starlette.middleware.gzip import GZipMiddleware
 
+from claywatch_gateway._access.tries import Tries
 from claywatch_gateway._gateway import Gateway
-from claywatch_gateway._web.api import alerts, export, health, lab, metrics, nodes, readings, sites
+from claywatch_gateway._web.answers import refuse
+from claywatch_gateway._web.api import (
+    alerts,
+    export,
+    file_fits,
+    health,
+    lab,
+    metrics,
+    nodes,
+    plots,
+    readings,
+    sites,
+)
 from claywatch_gateway._web.body_limit import BodyLimit
-from claywatch_gateway._web.refusals import REFUSED, refusal_for
+from claywatch_gateway._web.guard import Guard
+from claywatch_gateway._web.pages import (
+    alert_pages,
+    assets,
+    file_pages,
+    lab_pages,
+    node_pages,
+    overview,
+    sign_in,
+    site_pages,
+)
+from claywatch_gateway._web.refusals import REFUSED
+
+_DESCRIPTION = (
+    "Once a user or a token exists, send `Authorization: Bearer TOKEN`. GET needs a viewer, and all else an "
+    "operator. Times are UTC, suction is positive, and names carry their unit."
+)
 
 
 def make_app(gateway: Gateway) -> FastAPI:
     # FastAPI's own documentation pages load scripts from another host.
-    app = FastAPI(title="claywatch", version=version("claywatch"), docs_url=None, redoc_url=None)
-    app.state.gateway = gateway
-    for subject in (health, readings, export, nodes, lab, sites, alerts):
+    app = FastAPI(
+        title="claywatch",
+        description=_DESCRIPTION,
+        version=version("claywatch"),
+        docs_url=None,
+        redoc_url=None,
+    )
+    app.state.gateway, app.state.tries = gateway, Tries()
+    for subject in (health, readings, export, nodes, lab, file_fits, sites, alerts, plots):
         app.include_router(subject.router, prefix="/api/v1")
     app.include_router(metrics.router)
+    for part in (overview, site_pages, lab_pages, file_pages, node_pages, alert_pages, sign_in, assets):
+        app.include_router(part.router, include_in_schema=False)
     for kind in REFUSED:
-        app.add_exception_handler(kind, _refuse)
+        app.add_exception_handler(kind, refuse)
     app.add_middleware(BodyLimit)
+    app.add_middleware(GZipMiddleware, minimum_size=4096, compresslevel=1)
+    app.add_middleware(Guard, settings=gateway.settings.web, accounts=gateway.accounts)
     return app
-
-
-def _refuse(_request: Request, error: Exception) -> Response:
-    status, detail, fields = refusal_for(error)
-    return JSONResponse({"detail": detail, "fields": fields}, status, getattr(error, "headers", None))

@@ -1,9 +1,10 @@
-"""How a route reaches the running gateway."""
+"""How a route reaches the running gateway, and learns who calls."""
 
 from typing import Annotated
 
 from fastapi import Depends, Request
 
+from claywatch_gateway._access.accounts import Caller
 from claywatch_gateway._gateway import Gateway
 
 
@@ -12,4 +13,10 @@ async def _gateway(request: Request) -> Gateway:
     return gateway
 
 
+async def _caller(request: Request) -> Caller:
+    caller: Caller = request.state.caller
+    return caller
+
+
 Running = Annotated[Gateway, Depends(_gateway)]
+Calling = Annotated[Caller, Depends(_caller)]

@@ -1,8 +1,15 @@
 """A file for the browser to save."""
 
 import re
+from typing import Any
 
 from fastapi import Response
+
+# For a route's decorator, so that the API's description says what it gives.
+GIVES_PDF: dict[str, Any] = {
+    "response_class": Response,
+    "responses": {200: {"content": {"application/pdf": {}}}},
+}
 
 
 def download(content: bytes | str, filename: str, media_type: str) -> Response:

@@ -7,11 +7,14 @@ import threading
 import uvicorn
 from fastapi import FastAPI
 
+from claywatch_gateway._web.settings import WebSettings
+from claywatch_node._errors import UserError
+
 
 class WebServer:
     """Serves while it is entered."""
 
-    def __init__(self, app: FastAPI, listener: socket.socket) -> None:
+    def __init__(self, app: FastAPI, listener: socket.socket, settings: WebSettings) -> None:
         config = uvicorn.Config(
             app,
             log_config=None,
@@ -20,7 +23,16 @@ class WebServer:
             ws="none",
             server_header=False,
             timeout_graceful_shutdown=1,
+            ssl_certfile=settings.cert_file,
+            ssl_keyfile=settings.key_file,
         )
+        try:
+            config.load()
+        except OSError as error:
+            raise UserError(
+                f"{settings.cert_file}: cannot be used for HTTPS ({error.strerror}). Check cert_file and "
+                "key_file, under [web]."
+            ) from None
         logging.getLogger("uvicorn").setLevel(logging.WARNING)
         self._server = uvicorn.Server(config)
         self._thread = threading.Thread(target=self._server.run, args=[[listener]], name="web", daemon=True)

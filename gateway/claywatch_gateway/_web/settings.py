@@ -3,7 +3,7 @@
 from pydantic import Field, field_validator
 
 from claywatch_gateway._listening import address_for_clients
-from claywatch_node._settings_file import Settings
+from claywatch_node._settings_file import Settings, SettingsPath
 
 
 class WebSettings(Settings):
@@ -12,6 +12,11 @@ class WebSettings(Settings):
     public_url: str | None = Field(
         None, description="The address by which people reach the dashboard, for the links in alerts."
     )
+    hosts: tuple[str, ...] = Field(
+        (), description="Further names that people reach it by. A request for any other name is refused."
+    )
+    cert_file: SettingsPath | None = Field(None, description="A certificate, to serve HTTPS.")
+    key_file: SettingsPath | None = Field(None, description="The certificate's private key.")
 
     @field_validator("public_url")
     @classmethod
@@ -22,4 +27,5 @@ class WebSettings(Settings):
 
     @property
     def url(self) -> str:
-        return self.public_url or f"http://{address_for_clients(self.host, self.port)}"
+        scheme = "https" if self.cert_file else "http"
+        return self.public_url or f"{scheme}://{address_for_clients(self.host, self.port)}"

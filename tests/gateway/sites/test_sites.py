@@ -152,7 +152,7 @@ def test_a_site_with_offsets_is_fitted_and_judged_at_the_edge(tmp_path):
         assert result.alpha_cm2_per_s == pytest.approx(ALPHA, rel=0.15)
         assert site.book.open()[0].level == result.level != "ok"
         edge = site.sites.all[0]
-        effect = what_if(edge, site.sites.latest(edge).assessment, 1.5, simulated=True)
+        effect = what_if(edge, site.sites.latest(edge), 1.5)
         assert effect.as_built.stress_ratio == pytest.approx(result.stress_ratio, rel=0.05)
         assert effect.with_barrier.stress_kpa < effect.as_built.stress_kpa / 2
 
@@ -162,7 +162,7 @@ def test_a_site_without_offsets_has_a_cross_section_that_says_what_it_assumes(tm
     store_drying(config, "road", 0.9)
     with watching(config) as site:
         road = site.sites.all[0]
-        section = cross_section(road, site.sites.latest(road).assessment, simulated=True)
+        section = cross_section(road, site.sites.latest(road))
     assert [warning.code for warning in section.warnings] == ["offsets_assumed"]
     under_pavement, *_, in_the_open = section.suction_pf[0]
     assert under_pavement < 3.6 and in_the_open > 3.8

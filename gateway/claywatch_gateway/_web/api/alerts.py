@@ -9,7 +9,7 @@ from claywatch_gateway._alerts.alert import Alert
 from claywatch_gateway._alerts.book import LONGEST_SNOOZE_HOURS
 from claywatch_gateway._alerts.queue import Backlog
 from claywatch_gateway._store.interface import PAGE
-from claywatch_gateway._web.context import Running
+from claywatch_gateway._web.context import Calling, Running
 from claywatch_node._settings_file import Settings
 
 router = APIRouter(prefix="/alerts", tags=["Alerts"])
@@ -31,9 +31,9 @@ def alerts(gateway: Running, limit: Annotated[int, Query(ge=1, le=PAGE)] = 1000)
 
 
 @router.post("/{number}/acknowledge")
-def acknowledge_alert(gateway: Running, number: int) -> Alert:
+def acknowledge_alert(gateway: Running, caller: Calling, number: int) -> Alert:
     """Record that someone has it in hand."""
-    return gateway.alerts.acknowledge(number, "")
+    return gateway.alerts.acknowledge(number, caller.name)
 
 
 @router.post("/{number}/snooze")

@@ -7,7 +7,7 @@ from claywatch_gateway._lab.definition import BenchReading, LabTest
 from claywatch_gateway._lab.tests import LabSummary
 from claywatch_gateway._times import Time, now_us
 from claywatch_gateway._web.context import Running
-from claywatch_gateway._web.downloads import download
+from claywatch_gateway._web.downloads import GIVES_PDF, download
 from claywatch_node._settings_file import Settings
 
 router = APIRouter(prefix="/lab-tests", tags=["Lab"])
@@ -63,9 +63,7 @@ def remove_lab_test(gateway: Running, name: str) -> None:
     gateway.lab.remove(name)
 
 
-@router.get(
-    "/{name}/report.pdf", response_class=Response, responses={200: {"content": {"application/pdf": {}}}}
-)
+@router.get("/{name}/report.pdf", **GIVES_PDF)
 def lab_report(gateway: Running, name: str) -> Response:
     """The one-page report."""
     from claywatch_gateway._lab.report import report_pdf

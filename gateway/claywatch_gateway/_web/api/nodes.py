@@ -5,11 +5,16 @@ from typing import Annotated
 from fastapi import APIRouter, Query
 from pydantic import BaseModel
 
+from claywatch_gateway._calibration.keeping import list_calibrations
+from claywatch_gateway._calibration.wp4 import Wp4Check, list_checks
+from claywatch_gateway._errors import NotFoundError
 from claywatch_gateway._fleet.nodes import Node
 from claywatch_gateway._ingest.intake import replay
 from claywatch_gateway._ingest.set_aside import SetAside, count_set_aside, list_set_aside
+from claywatch_gateway._signals.calibrations import Calibration
 from claywatch_gateway._store.interface import PAGE
 from claywatch_gateway._times import now_us
+from claywatch_gateway._web.api.readings import Reading
 from claywatch_gateway._web.context import Running
 from claywatch_node._names import Name
 
@@ -18,6 +23,19 @@ router = APIRouter(tags=["Nodes"])
 
 class Nodes(BaseModel):
     nodes: list[Node]
+
+
+class ChannelState(BaseModel):
+    channel: str
+    label: str
+    latest: Reading | None
+
+
+class NodeDetail(BaseModel):
+    node: Node
+    channels: list[ChannelState]
+    calibrations: list[Calibration]
+    wp4_checks: list[Wp4Check]
 
 
 class SetAsideList(BaseModel):
@@ -36,6 +54,30 @@ class Replayed(BaseModel):
 def nodes(gateway: Running) -> Nodes:
     """Each node's last status, and how many of its readings are received, on their way or lost."""
     return Nodes(nodes=gateway.fleet.nodes())
+
+
+@router.get("/nodes/{name}")
+def node(gateway: Running, name: str) -> NodeDetail:
+    """One node, with each channel's latest reading, its calibrations and its WP4 checks."""
+    store, heard = gateway.store, next((one for one in gateway.fleet.nodes() if one.name == name), None)
+    rows = {channel: store.last_row(name, channel) for owner, channel in store.channels() if owner == name}
+    if heard is None and not rows:
+        raise NotFoundError(f"Nothing has come from a node named {name[:80]!r}.")
+    return NodeDetail(
+        node=heard or Node(name=name),
+        channels=[
+            ChannelState(
+                channel=channel,
+                label=gateway.settings.label_of(name, channel),
+                latest=row and Reading.of(row, raw=True),
+            )
+            for channel, row in rows.items()
+        ],
+        calibrations=[
+            one.calibration for one in list_calibrations(gateway.installation) if one.calibration.node == name
+        ],
+        wp4_checks=[check for check in list_checks(store) if check.node == name],
+    )
 
 
 @router.get("/set-aside")

@@ -1,0 +1,59 @@
+"""Text on a page of a PDF report."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+from matplotlib.figure import Figure
+
+from claywatch_analysis.figures._text import FONT, wrapped
+
+# A4, in points. The margins leave room to print it on Letter.
+WIDTH, HEIGHT, MARGIN, _LABEL_WIDTH = 595.0, 842.0, 42.0, 70.0
+LEADING = 1.28
+ALARM = "#B3261E"
+
+
+@dataclass(frozen=True)
+class Line:
+    text: str
+    label: str = ""
+    indent: float = _LABEL_WIDTH
+    size: float = 7.5
+    bold: bool = False
+    colour: str = "black"
+
+
+GAP = Line("", size=4)
+
+
+def heading(title: str, *, simulated: bool) -> Iterator[Line]:
+    for text in wrapped(title, (WIDTH - 2 * MARGIN) / 13, 2, bold=True):
+        yield Line(text, indent=0, size=13, bold=True)
+    if simulated:
+        yield Line("SIMULATED DATA: not a measurement of soil", indent=0, size=10, bold=True, colour=ALARM)
+    yield GAP
+
+
+def entry(label: str, text: str, most_lines: int, colour: str = "black") -> Iterator[Line]:
+    width_em = (WIDTH - 2 * MARGIN - _LABEL_WIDTH) / Line.size
+    for index, line in enumerate(wrapped(text, width_em, most_lines)):
+        yield Line(line, label="" if index else label, colour=colour)
+
+
+def write_lines(figure: Figure, lines: Sequence[Line], top: float) -> float:
+    """Draw lines downward from a height in points, and give the height below them."""
+    for line in lines:
+        top -= line.size * LEADING
+        for text, indent, bold in ((line.label, 0.0, True), (line.text, line.indent, line.bold)):
+            if text:
+                figure.text(
+                    (MARGIN + indent) / WIDTH,
+                    top / HEIGHT,
+                    text,
+                    family=FONT,
+                    size=line.size,
+                    weight="bold" if bold else "normal",
+                    color=line.colour,
+                    parse_math=False,
+                )
+    return top

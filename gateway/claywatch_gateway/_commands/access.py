@@ -1,0 +1,102 @@
+"""`claywatch user` and `claywatch token`: who may use the dashboard and the API."""
+
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Literal
+
+import typer
+
+from claywatch_analysis._commands.output import JsonOption, print_json, print_table
+from claywatch_gateway._commands.config import DEFAULT_CONFIG, ConfigOption, open_installation
+
+if TYPE_CHECKING:
+    from claywatch_gateway._access.accounts import Accounts
+
+app = typer.Typer()
+user_app = typer.Typer(no_args_is_help=True, help="Add and remove the people who may sign in.")
+token_app = typer.Typer(no_args_is_help=True, help="Issue and revoke tokens for programs that use the API.")
+app.add_typer(user_app, name="user")
+app.add_typer(token_app, name="token")
+
+NameArgument = Annotated[str, typer.Argument(help="Letters, digits, - _ and . only.")]
+RoleOption = Annotated[
+    Literal["viewer", "operator"], typer.Option(help="A viewer can only look. An operator can also change.")
+]
+
+
+@user_app.command("add")
+def add_user(
+    name: NameArgument,
+    role: RoleOption = "viewer",
+    password_file: Annotated[
+        Path | None, typer.Option(help="A file that holds the password. Without it, you are asked.")
+    ] = None,
+    config: ConfigOption = DEFAULT_CONFIG,
+) -> None:
+    """Add a user, or give one a new password and role. From the first on, everyone must sign in."""
+    from claywatch_node._settings_file import read_secret
+
+    with _accounts(config) as accounts:
+        password = read_secret(password_file, None)
+        if password is None and sys.stdin.isatty():
+            password = typer.prompt("Password", hide_input=True, confirmation_prompt=True)
+        accounts.put_user(name, role, sys.stdin.readline().strip() if password is None else password.strip())
+    print(f"{name} can now sign in, as {'an operator' if role == 'operator' else 'a viewer'}.")
+
+
+@user_app.command("remove")
+def remove_user(name: NameArgument, config: ConfigOption = DEFAULT_CONFIG) -> None:
+    """Remove a user, and sign them out everywhere."""
+    with _accounts(config) as accounts:
+        accounts.remove_user(name)
+    print(f"Removed {name}.")
+
+
+@user_app.command("list")
+def list_users(config: ConfigOption = DEFAULT_CONFIG, as_json: JsonOption = False) -> None:
+    """List the users and their roles."""
+    with _accounts(config) as accounts:
+        _list("user", [(one.name, one.role) for one in accounts.users.all()], as_json)
+
+
+@token_app.command("add")
+def add_token(name: NameArgument, role: RoleOption = "viewer", config: ConfigOption = DEFAULT_CONFIG) -> None:
+    """Print a new token. From the first on, everyone needs a token or a sign-in."""
+    with _accounts(config) as accounts:
+        print(accounts.add_token(name, role))
+    print("Keep it now: it cannot be shown again. Send it as `Authorization: Bearer TOKEN`.", file=sys.stderr)
+
+
+@token_app.command("revoke")
+def revoke_token(name: NameArgument, config: ConfigOption = DEFAULT_CONFIG) -> None:
+    """End a token."""
+    with _accounts(config) as accounts:
+        accounts.revoke_token(name)
+    print(f"Revoked {name}.")
+
+
+@token_app.command("list")
+def list_tokens(config: ConfigOption = DEFAULT_CONFIG, as_json: JsonOption = False) -> None:
+    """List the tokens' names and roles."""
+    with _accounts(config) as accounts:
+        _list("token", sorted((one.name, one.role) for one in accounts.tokens.all()), as_json)
+
+
+def _list(kind: str, found: list[tuple[str, str]], as_json: bool) -> None:
+    if as_json:
+        print_json({f"{kind}s": [{"name": name, "role": role} for name, role in found]})
+    elif found:
+        print_table([kind.capitalize(), "Role"], found)
+    else:
+        print(f"There are no {kind}s yet. Add one with `claywatch {kind} add NAME`.")
+
+
+@contextmanager
+def _accounts(config: Path) -> Iterator["Accounts"]:
+    from claywatch_gateway._access.accounts import Accounts
+    from claywatch_gateway._times import now_us
+
+    with open_installation(config) as installation:
+        yield Accounts(installation.state, now_us)

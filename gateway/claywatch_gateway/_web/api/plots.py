@@ -1,0 +1,122 @@
+"""Every plot of the dashboard, as JSON or as a table to download."""
+
+from io import BytesIO
+from typing import Annotated, Any, Literal
+
+from fastapi import APIRouter, Query, Response
+from pydantic import BaseModel, Field
+
+from claywatch_analysis.readers import write_table
+from claywatch_gateway._plots import readings, site, tube
+from claywatch_gateway._plots.plot import Plot, Unit
+from claywatch_gateway._sites.cross_section import cross_section
+from claywatch_gateway._times import Time, now_us
+from claywatch_gateway._web.context import Running
+from claywatch_gateway._web.downloads import download
+from claywatch_node._names import Name
+from claywatch_node.wire._messages import Word
+
+router = APIRouter(prefix="/plots", tags=["Plots"])
+
+_GIVES_PLOT: dict[str, Any] = {"response_model": Plot, "responses": {200: {"content": {"text/csv": {}}}}}
+_HISTORY_HOURS = 2 * 8766
+
+
+class Wish(BaseModel):
+    unit: Unit = Field("pf", description="The unit of suction.")
+    format: Literal["json", "csv"] = "json"
+    days: float | None = Field(None, gt=0, le=36_500, description="For readings: only the last days.")
+    start: Time | None = Field(None, description="For readings: from this time.")
+    end: Time | None = Field(None, description="For readings: up to this time.")
+
+    @property
+    def period(self) -> readings.Period:
+        return readings.Period(self.days, self.start, self.end)
+
+    def answer(self, plot: Plot, *names: str) -> Response:
+        if self.format == "json":
+            return Response(plot.model_dump_json(), media_type="application/json")
+        table = BytesIO()
+        write_table(table, *plot.table())
+        return download(table.getvalue(), f"{'-'.join(names)}.csv", "text/csv")
+
+
+class ChannelWish(Wish):
+    node: Name
+    channel: Name
+    quantity: Word | None = Field(None, description="A value that the instrument gave. Without it, suction.")
+
+
+@router.get("/readings", **_GIVES_PLOT)
+def readings_plot(gateway: Running, wish: Annotated[ChannelWish, Query()]) -> Response:
+    """One channel, thinned in the store to at most 2,000 points that keep the extremes."""
+    key = (wish.node, wish.channel)
+    span_us = wish.period.span_us(gateway.store, [key], now_us())
+    return wish.answer(readings.channel_plot(gateway.store, key, span_us, wish.unit, wish.quantity), *key)
+
+
+@router.get("/curves", **_GIVES_PLOT)
+def curves_plot(gateway: Running, wish: Annotated[ChannelWish, Query()]) -> Response:
+    """A psychrometer's latest wet-bulb curves."""
+    key = (wish.node, wish.channel)
+    return wish.answer(readings.curves_plot(gateway.store, key), *key, "curves")
+
+
+@router.get("/sites/{name}/{kind}", **_GIVES_PLOT)
+def site_plot(
+    gateway: Running,
+    name: str,
+    kind: Literal[
+        "suction",
+        "profile",
+        "stress",
+        "forecast",
+        "ratio-history",
+        "alpha-history",
+        "section-suction",
+        "section-stress",
+    ],
+    wish: Annotated[Wish, Query()],
+) -> Response:
+    """One of a site's plots."""
+    sites, store = gateway.sites, gateway.store
+    chosen = sites.site(name)
+    result = sites.result(chosen)
+    if kind == "suction":
+        span_us = wish.period.span_us(store, [sensor.key for sensor in chosen.sensors], now_us())
+        plot = site.suction_plot(store, chosen, sites.peek(chosen), span_us, wish.unit)
+    elif kind == "profile":
+        plot = site.profile_plot(result, wish.unit)
+    elif kind in ("stress", "forecast"):
+        plot = site.stress_plot(result) if kind == "stress" else site.forecast_plot(result)
+    elif kind in ("ratio-history", "alpha-history"):
+        history = sites.history(chosen, _HISTORY_HOURS)
+        plot = site.history_plot(result, history, "ratio" if kind == "ratio-history" else "alpha")
+    else:
+        section = cross_section(chosen, sites.latest(chosen))
+        plot = site.section_plot(section, wish.unit, "stress" if kind == "section-stress" else "suction")
+    return wish.answer(plot, name, kind)
+
+
+@router.get("/lab-tests/{name}/{kind}", **_GIVES_PLOT)
+def lab_plot(
+    gateway: Running, name: str, kind: Literal["fit", "residuals"], wish: Annotated[Wish, Query()]
+) -> Response:
+    """A lab test's readings and fit, or its residuals."""
+    fitted = gateway.lab.fit(gateway.lab.test(name))
+    if kind == "fit":
+        return wish.answer(tube.lab_plot(fitted, wish.unit), name, kind)
+    fit = fitted.progress.fit if fitted.progress else None
+    return wish.answer(tube.residuals_plot(fit, simulated=fitted.result.simulated), name, kind)
+
+
+@router.get("/file-fits/{key}/{kind}", **_GIVES_PLOT)
+def file_plot(
+    gateway: Running, key: str, kind: Literal["fit", "residuals"], wish: Annotated[Wish, Query()]
+) -> Response:
+    """An uploaded file's readings and fit, or its residuals."""
+    fitted = gateway.file_fits.fitted(key)
+    fit, simulated = fitted.fit, fitted.test.simulated
+    if kind == "fit":
+        return wish.answer(tube.fit_plot(fit, wish.unit, simulated=simulated), kind)
+    return wish.answer(tube.residuals_plot(fit, simulated=simulated), kind)

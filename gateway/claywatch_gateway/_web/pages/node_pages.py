@@ -1,0 +1,85 @@
+"""The pages of the nodes, one node, and one channel."""
+
+from contextlib import suppress
+
+from fastapi import APIRouter, Request, Response
+
+from claywatch_gateway._alerts.troubles import is_silent
+from claywatch_gateway._errors import NotFoundError
+from claywatch_gateway._fleet.nodes import Node
+from claywatch_gateway._gateway import Gateway
+from claywatch_gateway._store.interface import StoreError
+from claywatch_gateway._times import now_us
+from claywatch_gateway._web.api import nodes
+from claywatch_gateway._web.api.readings import Reading
+from claywatch_gateway._web.context import Running
+from claywatch_gateway._web.pages.forms import see
+from claywatch_gateway._web.pages.rendering import render
+from claywatch_node._names import Name
+from claywatch_node.wire._messages import LAST_TIME_US
+
+router = APIRouter()
+
+_ROWS_SHOWN = 20
+
+
+@router.get("/nodes")
+def nodes_page(request: Request, gateway: Running) -> Response:
+    problems, found = gateway.problems(), {node.name: node for node in gateway.fleet.nodes()}
+    if not problems["store"]:
+        with suppress(StoreError):
+            found = {name: Node(name=name) for name, _ in gateway.store.channels()} | found
+    states = [(found[name], _state(gateway, found[name])) for name in sorted(found)]
+    states.sort(key=lambda one: one[1] in ("online", "imported", "retired"))
+    return render(request, "nodes.html", problems=problems, nodes=states)
+
+
+@router.get("/nodes/{name}")
+def node_page(request: Request, gateway: Running, name: Name) -> Response:
+    problems, detail, set_aside = gateway.problems(), None, None
+    node = next((one for one in gateway.fleet.nodes() if one.name == name), Node(name=name))
+    if not problems["store"]:
+        with suppress(StoreError):
+            detail, set_aside = nodes.node(gateway, name), nodes.set_aside(gateway, name, _ROWS_SHOWN)
+    state = _state(gateway, node)
+    return render(
+        request, "node.html", problems=problems, node=node, state=state, detail=detail, set_aside=set_aside
+    )
+
+
+@router.post("/nodes/{name}/replay")
+def replay(gateway: Running, name: Name) -> Response:
+    nodes.replay_set_aside(gateway, name)
+    return see(f"/nodes/{name}")
+
+
+@router.get("/nodes/{name}/{channel}")
+def channel_page(request: Request, gateway: Running, name: Name, channel: Name) -> Response:
+    problems, rows = gateway.problems(), []
+    if not problems["store"]:
+        with suppress(StoreError):
+            if not (rows := gateway.store.rows(name, channel, 0, LAST_TIME_US, _ROWS_SHOWN, latest=True)):
+                raise NotFoundError(f"{name}/{channel} has no readings.")
+    return render(
+        request,
+        "channel.html",
+        problems=problems,
+        node=name,
+        channel=channel,
+        label=gateway.settings.label_of(name, channel),
+        readings=[Reading.of(row, raw=True) for row in reversed(rows)],
+        quantities=sorted({quantity for row in rows for quantity in row.measured.values}),
+    )
+
+
+def _state(gateway: Gateway, node: Node) -> str:
+    if node.name in gateway.settings.alerts.retired_nodes:
+        return "retired"
+    if node.last_seen is None:
+        return "imported"
+    if is_silent(node, gateway.settings.alerts, now_us()):
+        return "silent"
+    if not node.status.online:
+        return "offline"
+    troubled = node.status.problems or any(one.state == "failing" for one in node.status.instruments)
+    return "troubled" if troubled else "online"

@@ -1,0 +1,95 @@
+"""Fill a template. Everything that goes into one is escaped."""
+
+from importlib.metadata import version
+from typing import Any
+
+from fastapi import Request
+from fastapi.responses import HTMLResponse
+from jinja2 import Environment, PackageLoader, StrictUndefined, pass_context
+from jinja2.runtime import Context
+from markupsafe import Markup
+
+from claywatch_analysis.suction import pf_from_kpa
+from claywatch_analysis.tube._checklist import duration
+from claywatch_gateway._alerts.alert import HEADLINES
+from claywatch_gateway._gateway import Gateway
+from claywatch_gateway._plots.plot import UNIT_NAMES, Unit, in_unit
+from claywatch_gateway._signals.flags import MEANINGS
+from claywatch_gateway._times import iso, iso_seconds, now_us
+
+_NOTHING = "\N{EN DASH}"
+
+
+def render(request: Request, template: str, status: int = 200, /, **values: Any) -> HTMLResponse:
+    gateway: Gateway = request.app.state.gateway
+    caller, unit = request.state.caller, request.cookies.get("unit")
+    shared = {
+        "caller": caller,
+        "operator": caller is not None and caller.role == "operator",
+        "path": request.scope["path"],
+        "unit": unit if unit in UNIT_NAMES else "pf",
+        "now_us": now_us(),
+        "form": {},
+        "errors": {},
+        "live_url": None,
+    }
+    if "problems" not in values:
+        shared["problems"] = gateway.problems() if caller else {}
+    return HTMLResponse(_templates.get_template(template).render(shared | values), status)
+
+
+def _number(value: float | None, form: str = ".2f") -> str:
+    return _NOTHING if value is None else format(value, f"z{form}")
+
+
+def _alpha(value: float | None) -> str:
+    if value is None:
+        return _NOTHING
+    digits, exponent = f"{value:.2e}".split("e")
+    power = str(int(exponent)).replace("-", "\N{MINUS SIGN}")
+    return Markup("{}&nbsp;&times;&nbsp;10<sup>{}</sup>").format(digits, power)
+
+
+@pass_context
+def _suction(context: Context, suction_pf: float | None) -> str:
+    if suction_pf is None:
+        return _NOTHING
+    unit: Unit = context["unit"]
+    (value,) = in_unit([suction_pf], unit)
+    form = {
+        "pf": ".2f",
+        "kpa": ",.0f" if suction_pf >= 3 else ",.1f",
+        "mpa": ".3f" if suction_pf >= 3 else ".4f",
+    }
+    return f"{value:{form[unit]}}\N{NO-BREAK SPACE}{UNIT_NAMES[unit]}"
+
+
+def _time(time_us: int | None) -> str:
+    """The browser puts it in local time, with its zone."""
+    if time_us is None:
+        return _NOTHING
+    return Markup('<time datetime="{0}">{0}</time>').format(iso_seconds(time_us))
+
+
+_templates = Environment(
+    loader=PackageLoader("claywatch_gateway._web"),
+    autoescape=True,
+    undefined=StrictUndefined,
+    trim_blocks=True,
+    lstrip_blocks=True,
+)
+_templates.filters |= {
+    "number": _number,
+    "alpha": _alpha,
+    "suction": _suction,
+    "pf": lambda suction_kpa: None if suction_kpa is None else float(pf_from_kpa(suction_kpa)),
+    "time": _time,
+    "iso": iso,
+    "duration": duration,
+}
+_templates.globals |= {
+    "version": version("claywatch"),
+    "unit_names": UNIT_NAMES,
+    "flag_meanings": MEANINGS,
+    "headlines": HEADLINES,
+}
