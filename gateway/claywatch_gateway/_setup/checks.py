@@ -7,17 +7,22 @@ from contextlib import closing
 from dataclasses import dataclass
 from functools import partial
 
+from fastapi import FastAPI
+
 from claywatch_gateway._alerts.sending import AppriseSender, trial_notice
 from claywatch_gateway._alerts.settings import Target
 from claywatch_gateway._broker.access import gateway_link, readings_subscription
 from claywatch_gateway._broker.accounts import GATEWAY
 from claywatch_gateway._broker.embedded import EmbeddedBroker
 from claywatch_gateway._broker.keys import Keys
+from claywatch_gateway._installation import Installation
 from claywatch_gateway._listening import listen_on
+from claywatch_gateway._serving import refuse_open_dashboard
 from claywatch_gateway._settings import GatewaySettings
 from claywatch_gateway._state import State
 from claywatch_gateway._store.interface import Record
 from claywatch_gateway._store.settings import open_store
+from claywatch_gateway._web.server import WebServer
 from claywatch_node._errors import UserError
 from claywatch_node._service import sole_user_of
 from claywatch_node.wire import topic
@@ -97,7 +102,10 @@ def _check_store(settings: GatewaySettings) -> str:
 def _check_dashboard(settings: GatewaySettings) -> str:
     if _is_serving(settings):
         return f"The gateway is running, at {settings.web.url}/"
-    listen_on(settings.web.host, settings.web.port, setting="port under [web]").close()
+    with Installation(settings) as installation:
+        refuse_open_dashboard(installation)
+    with listen_on(settings.web.host, settings.web.port, setting="port under [web]") as listener:
+        WebServer(FastAPI(), listener, settings.web)  # loads the certificate
     return f"The gateway is not running. `claywatch serve` will put it at {settings.web.url}/"
 
 

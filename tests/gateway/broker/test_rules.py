@@ -6,7 +6,7 @@ from contextlib import ExitStack, contextmanager
 import pytest
 
 from claywatch_gateway._broker import mosquitto
-from claywatch_gateway._broker.access import _own_broker
+from claywatch_gateway._broker.access import _own_broker, readings_subscription
 from claywatch_gateway._broker.embedded import EmbeddedBroker
 from claywatch_gateway._broker.issuing import revoke
 from claywatch_gateway._broker.keys import Keys
@@ -157,3 +157,19 @@ def test_ended_credentials_end_a_live_connection_and_no_other(broker, how):
     if how == "replaced":
         with broker.client(name) as (link, _):
             assert link.connected
+
+
+def test_sharing_gives_a_worker_the_readings_and_a_node_none_of_another(broker):
+    subscription = readings_subscription(shared=not broker.settings.embeds_broker)
+    with (
+        broker.client("helper", subscription) as (_, worker_heard),
+        broker.client("a", subscription.replace("claywatch/", "other/", subscription.count("$"))) as (
+            _,
+            spied,
+        ),
+        broker.client("b") as (b, _),
+    ):
+        for number in range(4):
+            b.publish("claywatch/v1/b/readings", b"%d" % number, wait_s=30)
+        wait_for(lambda: len(worker_heard) == 4, lambda: worker_heard)
+        assert spied == []

@@ -86,3 +86,8 @@ def test_a_missing_secret_and_a_damaged_file_are_failures_of_their_own_parts(tmp
     failed = failures(config)
     assert "absent" in failed["store"]
     assert "restore a backup" in failed["folder"]
+
+
+def test_what_would_keep_the_dashboard_from_starting_is_found(tmp_path):
+    assert "claywatch user add" in failures(settings(tmp_path, web='host = "0.0.0.0"'))["dashboard"]
+    assert "cert_file" in failures(settings(tmp_path, web='cert_file = "absent.pem"'))["dashboard"]

@@ -1,4 +1,5 @@
 import re
+import ssl
 from pathlib import Path
 
 import pytest
@@ -67,3 +68,11 @@ def test_bad_options_write_nothing(options, cause):
     with pytest.raises(UserError, match=cause):
         init(*options)
     assert not list(Path().iterdir())
+
+
+def test_for_a_network_both_listeners_get_tls_and_every_name():
+    assert "claywatch user add" in init("--address", "Pi.example", "--address", "192.0.2.7")
+    settings = open_settings(CONFIG)
+    assert settings.broker.url(settings.broker.names[0]) == "mqtts://pi.example:8883"
+    assert (settings.web.url, settings.web.hosts) == ("https://pi.example:8000", ("pi.example", "192.0.2.7"))
+    ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER).load_cert_chain(settings.web.cert_file, settings.web.key_file)
