@@ -83,6 +83,8 @@ def describe_fault(fault: ErrorDetails) -> str:
     """Pydantic's complaint in plain words. It never repeats the value, which may be a secret."""
     if fault["type"] == "missing":
         return "is missing. Add it."
+    if fault["type"] == "float_type" and isinstance(fault["input"], str):
+        return "should be a valid number, with no quotes around it."
     if fault.get("ctx", {}).get("pattern") == NAME_PATTERN:
         return f"is not a usable name. {NAME_RULE}"
     words = fault["msg"].removeprefix("Value error, ")
@@ -128,6 +130,8 @@ def _parse(text: str, path: Path) -> dict[str, Any]:
     try:
         return tomllib.loads(text)
     except (ValueError, RecursionError) as error:
+        if "\xa0" in text:  # pasted from a web page, whose blanks are no-break spaces
+            return _parse(text.replace("\xa0", " "), path)
         at = re.search(r" \(at line (\d+), column \d+\)", str(error))
         if at is None:
             raise UserError(f"{path}: is not valid TOML: {error}. Close each quote and bracket.") from None
@@ -138,8 +142,6 @@ def _parse(text: str, path: Path) -> dict[str, Any]:
 def _mend_for(line: str) -> str:
     if re.search("[\u2018\u2019\u201c\u201d\u201e]", line):
         return 'Replace the curly quotes with straight ones (").'
-    if "\xa0" in line:
-        return "Replace the no-break space with a plain one."
     if re.search(r"=\s*-?\d+,\d", line):
         return "Write a number with a decimal point and no comma."
     if "\\" in line:

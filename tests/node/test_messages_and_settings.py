@@ -88,12 +88,17 @@ def test_settings_are_the_same_however_an_editor_saved_them(load, encoding, endi
     assert load(f"# 25 °C\n{SETTINGS}".replace("\n", ending).encode(encoding)) == load(SETTINGS.encode())
 
 
+def test_settings_pasted_with_no_break_spaces_are_the_same(load):
+    assert load(SETTINGS.replace(" ", "\xa0").encode()) == load(SETTINGS.encode())
+
+
 @pytest.mark.parametrize(
     ("old", "new", "said"),
     [
         ("state_dir", "statedir", 'Did you mean "state_dir"'),
         ('"lab-1"', "\u201clab-1\u201d", "line 2.*curly quotes"),
         ('"lab-1"', '"lab/1"', "name: is not a usable name"),
+        ('"bench"', '"bench"\nsilence_s = "9"', "silence_s: .* no quotes"),
         ("mqtt://", "http://", "mqtt.url: should look like"),
         ('"bench"', '"core-1"', '"core-1" is named twice'),
     ],
