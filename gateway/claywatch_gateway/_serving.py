@@ -9,12 +9,11 @@ from claywatch_gateway._gateway import Gateway
 from claywatch_gateway._installation import Installation
 from claywatch_gateway._listening import is_loopback, listen_on
 from claywatch_gateway._settings import GatewaySettings
-from claywatch_gateway._sqlite import NewerFormatError
 from claywatch_gateway._store.probe import StoreProbe
 from claywatch_gateway._times import now_us
 from claywatch_gateway._web.app import make_app
 from claywatch_gateway._web.server import WebServer
-from claywatch_node._errors import UserError
+from claywatch_node._errors import NewerFormatError, UserError
 from claywatch_node._service import sole_user_of
 
 log = logging.getLogger(__name__)

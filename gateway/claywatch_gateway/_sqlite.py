@@ -7,17 +7,9 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Literal
 
-from claywatch_node._errors import UserError
+from claywatch_node._errors import NewerFormatError, UserError
 
 _WAIT_FOR_LOCK_S = 30
-
-
-class NewerFormatError(UserError):
-    def __init__(self, place: object, found: object, known: int) -> None:
-        super().__init__(
-            f"{place}: is in format {found}, and this claywatch knows only up to {known}. "
-            "It was left untouched. Upgrade claywatch."
-        )
 
 
 class SqliteFile:

@@ -1,13 +1,16 @@
 """The demo, from simulated serial ports to fitted alphas and an alert."""
 
 import csv
+import os
 import signal
 import socket
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
 
-from tests.rigs.commands import TUBE_TESTS, refusal
+from tests.rigs.commands import ROOT, TUBE_TESTS, refusal
 from tests.rigs.demo import Demo
 from tests.rigs.processes import free_port, wait_for
 
@@ -60,6 +63,18 @@ def test_the_demo_runs_on_mosquitto_and_influxdb_and_its_nodes_die_with_it(tmp_p
     database = demo.log.split("the database ")[1].split(".")[0]
     (series,) = influx.query("SELECT count(suction_kpa) FROM readings WHERE channel =~ /core/", database)
     assert series["values"][0][1] == 201
+
+
+def test_the_demo_runs_from_an_installed_wheel(tmp_path):
+    site = tmp_path / "site"
+    pip = [sys.executable, "-m", "pip", "install", "--no-index", "--no-deps", "--no-build-isolation"]
+    subprocess.run([*pip, "--target", site, ROOT], check=True, capture_output=True)
+    outside = {"cwd": tmp_path, "env": os.environ | {"PYTHONPATH": str(site)}}
+    where = [sys.executable, "-c", "import claywatch_gateway as g; print(g.__file__)"]
+    assert subprocess.check_output(where, text=True, **outside).startswith(str(site))
+    with Demo(tmp_path, program=[site / "bin/claywatch"], **outside) as demo:
+        check_results(demo.wait_until_replayed())
+        assert b"simulated-road" in demo.get("/") and demo.get("/static/plots.js")
 
 
 def test_a_port_in_use_is_one_clear_message():

@@ -12,6 +12,7 @@ from claywatch_analysis.figures._soil import (
     texture_figure,
 )
 from claywatch_analysis.figures._soil_map import soil_map_figure
+from claywatch_analysis.figures._tube import tube_figure
 
 __all__ = [
     "barrier_figure",
@@ -24,4 +25,5 @@ __all__ = [
     "save_figure",
     "soil_map_figure",
     "texture_figure",
+    "tube_figure",
 ]

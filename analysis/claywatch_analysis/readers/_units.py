@@ -10,6 +10,7 @@ SUCTION_UNITS = (*PRESSURE_UNITS, "cm")
 SUCTION_UNITS_IN_WORDS = "pF, kPa, MPa, hPa, bar or cm"
 
 _SPELLINGS = {
+    "g": "gram grams",
     "s": "sec secs second seconds",
     "min": "mins minute minutes",
     "h": "hr hrs hour hours",

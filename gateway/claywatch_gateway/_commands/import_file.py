@@ -40,6 +40,7 @@ def import_readings(
         bool,
         typer.Option("--replace", help="Correct readings that were imported before. A node's own are kept."),
     ] = False,
+    simulated: Annotated[bool, typer.Option("--simulated", help="Mark every reading as simulated.")] = False,
     config: ConfigOption = DEFAULT_CONFIG,
     as_json: JsonOption = False,
     reading: ReadOptions,
@@ -54,7 +55,13 @@ def import_readings(
         progress_bar() as progress,
     ):
         channels = import_file(
-            installation, opened, node, dry_run=dry_run, replace=replace, progress=progress
+            installation,
+            opened,
+            node,
+            dry_run=dry_run,
+            replace=replace,
+            simulated=simulated,
+            progress=progress,
         )
     document = _document(opened, channels, dry_run=dry_run)
     if as_json:

@@ -21,7 +21,7 @@ class CoreSensor(ChannelName):
     position_cm: float = Field(ge=0, description="The sensor's distance from the SEALED end.")
 
 
-class BenchReading(ChannelName):
+class BenchReading(ChannelName, defer_build=False):
     time: Time | None = Field(
         None, description="Which reading. Without it, the last in the day before the start."
     )

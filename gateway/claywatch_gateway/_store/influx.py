@@ -4,7 +4,6 @@ from bisect import bisect_left
 from collections.abc import Callable, Sequence
 from typing import Any, TypeVar
 
-from claywatch_gateway._sqlite import NewerFormatError
 from claywatch_gateway._store import influx_points as points
 from claywatch_gateway._store.influx_http import InfluxHttp, MissingDatabaseError
 from claywatch_gateway._store.interface import (
@@ -18,6 +17,7 @@ from claywatch_gateway._store.interface import (
     Suction,
 )
 from claywatch_gateway._store.settings import InfluxSettings
+from claywatch_node._errors import NewerFormatError
 
 _FORMAT = Record("format", "-", "version", str(VERSION))
 _IN_SPAN = 'FROM readings WHERE "node" = $node AND "channel" = $channel AND time >= $start AND time < $end'

@@ -44,6 +44,7 @@ def import_file(
     *,
     dry_run: bool = False,
     replace: bool = False,
+    simulated: bool = False,
     progress: Progress = unwatched,
 ) -> list[ChannelImport]:
     """Store a file's readings under `node` or, with None, under the node that each row names.
@@ -53,7 +54,7 @@ def import_file(
     store, book = installation.store, installation.calibrations()
     writer = _Writer(store, book, dry_run=dry_run, replace=replace)
     with open_spool(installation.settings.state_dir) as spool:
-        spool.add(_readings(file, None if node is None else checked_name(node, "node"), progress))
+        spool.add(_readings(file, None if node is None else checked_name(node, "node"), simulated, progress))
         channels, done = [ChannelImport(*key) for key in spool.channels], 0
         for channel in channels:
             for page in spool.pages((channel.node, channel.channel)):
@@ -91,7 +92,9 @@ def import_notes(channels: list[ChannelImport]) -> list[str]:
     return [notes[key] for key in sorted(notes)]
 
 
-def _readings(file: LoggerFile, node: str | None, progress: Progress) -> Iterator[tuple[Key, int, Measured]]:
+def _readings(
+    file: LoggerFile, node: str | None, simulated: bool, progress: Progress
+) -> Iterator[tuple[Key, int, Measured]]:
     named: set[str] = set()
     for count, one in enumerate(file):
         if one.node not in named:
@@ -99,7 +102,9 @@ def _readings(file: LoggerFile, node: str | None, progress: Progress) -> Iterato
             _check_nodes(f"{file.name}, line {one.line}", named, node)
         if count % PAGE == 0:
             progress("Reading", file.bytes_read, file.size_bytes)
-        measured = Measured(one.values, one.instrument, one.curve_uv, one.flags, "", one.simulated, True)
+        measured = Measured(
+            one.values, one.instrument, one.curve_uv, one.flags, "", simulated or one.simulated, True
+        )
         yield (node or one.node, one.channel), one.time_us, measured
     progress("Reading", file.size_bytes, file.size_bytes)
 

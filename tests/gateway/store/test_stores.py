@@ -4,7 +4,7 @@ import sqlite3
 
 import pytest
 
-from claywatch_gateway._sqlite import NewerFormatError
+from claywatch_node._errors import NewerFormatError
 from claywatch_gateway._store import interface
 from claywatch_gateway._store.interface import Arrival, Derived, Measured, Record, Row, StoreError, Suction
 from claywatch_gateway._store.settings import InfluxSettings, open_store

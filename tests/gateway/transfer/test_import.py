@@ -170,3 +170,10 @@ def test_what_is_missing_or_wrong_is_named(site, arguments, says):
 
 def test_a_missing_file_exits_2_without_a_traceback(site):
     assert "cannot be read" in refusal("import", "none.dat", "--config", site.config, "--node", "road")
+
+
+def test_a_file_can_be_marked_as_simulated(tmp_path):
+    commands = Commands(tmp_path)
+    (tmp_path / "made-up.csv").write_text("time,channel,suction_kpa\n2024-06-14T00:00Z,a,120\n")
+    commands.text("import", tmp_path / "made-up.csv", "--node", "n", "--simulated")
+    assert [row.measured.simulated for row in commands.rows()] == [True]

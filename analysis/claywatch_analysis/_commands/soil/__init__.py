@@ -4,10 +4,11 @@ import typer
 
 from claywatch_analysis._commands.soil import describe, identify, lab, mapping, regress, swell
 
-app = typer.Typer(
-    name="soil",
+app = typer.Typer()
+soil_app = typer.Typer(
     help="Classify soils, reduce index tests, and estimate gamma_h and tensile strength.",
     no_args_is_help=True,
 )
+app.add_typer(soil_app, name="soil")
 for module in (describe, lab, swell, regress, mapping, identify):
-    app.add_typer(module.app)
+    soil_app.add_typer(module.app)

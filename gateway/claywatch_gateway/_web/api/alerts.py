@@ -20,7 +20,7 @@ class Alerts(BaseModel):
     undelivered: list[Backlog] = Field(description="The targets that have messages still to reach them.")
 
 
-class Snooze(Settings):
+class Snooze(Settings, defer_build=False):
     hours: float = Field(ge=0, le=LONGEST_SNOOZE_HOURS, description="For how long. 0 ends a snooze.")
 
 

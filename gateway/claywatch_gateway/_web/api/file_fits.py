@@ -14,7 +14,7 @@ from claywatch_gateway._web.downloads import GIVES_PDF, download
 router = APIRouter(prefix="/file-fits", tags=["Lab"])
 
 
-class FileAndTest(FileTest):
+class FileAndTest(FileTest, defer_build=False):
     file: UploadFile
 
 

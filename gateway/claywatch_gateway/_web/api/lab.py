@@ -17,11 +17,12 @@ class LabTests(BaseModel):
     tests: list[LabSummary]
 
 
-class NewLabTest(LabTest):
+# FastAPI cannot take a body whose model is still to be built.
+class NewLabTest(LabTest, defer_build=False):
     started_at: Time = Field(default_factory=now_us, description="When the end was opened. Without it, now.")
 
 
-class Stop(Settings):
+class Stop(Settings, defer_build=False):
     ended_at: Time | None = Field(None, description="When the test ended. Without it, now.")
 
 

@@ -89,7 +89,7 @@ async function draw(figure, plot) {
   // Every fit looks alike, and so does every flagged reading: one entry in the key serves each.
   for (const [style, name] of [["fitted", "Fitted"], ["flagged", "Flagged"]]) {
     const alike = traces.filter((_, at) => plot.series[at].style === style);
-    alike.forEach((trace, at) => Object.assign(trace, { name, legendgroup: name, showlegend: at === 0 }));
+    alike.forEach((trace, at) => Object.assign(trace, { name, legendgroup: name, legendrank: 2000, showlegend: !at }));
   }
   if (plot.surface) traces.unshift(surfaceOf(plot.surface));
   figure.classList.toggle("empty", !traces.some((trace) => trace.x.length));
