@@ -1,5 +1,6 @@
 """A running gateway: its broker link, ingest, and the jobs that follow ingest."""
 
+import logging
 from collections.abc import Sequence
 from contextlib import ExitStack
 from typing import Protocol, Self
@@ -41,6 +42,7 @@ class Gateway:
 
     def __init__(self, installation: Installation, nodes: Sequence[str] = ("+",)) -> None:
         """It listens to `nodes`, where + is all of them."""
+        logging.getLogger("skfem").setLevel(logging.WARNING)  # it tells of every matrix that it assembles
         self.installation = installation
         self.settings, self.store, self.state = installation.settings, installation.store, installation.state
         self._parts: list[Part] = []
@@ -103,11 +105,13 @@ class Gateway:
     def _survey(self) -> tuple[list[Trouble], list[Kind]]:
         rules, now, problems, nodes = self.settings.alerts, now_us(), self.problems(), self.fleet.nodes()
         silent = {node.name for node in nodes if troubles.is_silent(node, rules, now)}
-        found = list(troubles.of_gateway(problems, self.settings.state_dir, rules))
+        results = [self.sites.result(site) for site in self.sites.all]
+        found = list(troubles.out_of_sight(self.alerts.open(), silent, results))
+        found += troubles.of_gateway(problems, self.settings.state_dir, rules)
         for node in nodes:
             found += troubles.of_node(node, rules, now)
-        for site in self.sites.all:
-            found += troubles.of_site(self.sites.result(site), self.sites.saved(site), silent, now)
+        for site, result in zip(self.sites.all, results, strict=True):
+            found += troubles.of_site(result, self.sites.saved(site), silent, now)
         for test in self.lab.tests():
             found += troubles.of_lab_test(self.lab.summary(test))
         # With no broker, every node would seem silent.

@@ -55,13 +55,14 @@ class AlertBook:
         with self._state.transaction():
             latest = self._latest.get(trouble.key)
             last = self.alert(latest.id) if latest else None
-            if last and last.cleared_at is None and last.level == trouble.level:
+            afresh = last is not None and _is_further_loss(last, trouble)
+            if last and last.cleared_at is None and last.level == trouble.level and not afresh:
                 self._change(last, **dict(trouble))
                 return
             number = 1 + max((alert.id for alert in self._alerts.all(last=1)), default=0)
             alert = Alert(**dict(trouble), id=number, raised_at=self.clock_us())
             quiet = False
-            if last and RANKS[alert.level] <= RANKS[last.level]:
+            if last and RANKS[alert.level] <= RANKS[last.level] and not afresh:
                 if last.cleared_at is None:
                     kept = ("acknowledged_at", "acknowledged_by", "snoozed_until")
                     alert, quiet = alert.model_copy(update={name: getattr(last, name) for name in kept}), True
@@ -129,3 +130,12 @@ class AlertBook:
         self._latest.put(alert.key, Latest(id=alert.id, open=True, told=told))
         self.queue.add(notice, targets)
         log.warning("%s", f"{notice.title}. {alert.message}")
+
+
+def _is_further_loss(last: Alert, trouble: Trouble) -> bool:
+    """A loss never clears, so its acknowledgement must not stand for those that come after it."""
+    return (
+        trouble.kind == "lost_readings"
+        and last.acknowledged_at is not None
+        and last.message != trouble.message
+    )

@@ -44,10 +44,12 @@ class Target(Settings):
         return self.url.get_secret_value() if self.url else read_secret(self.url_file, self.url_env) or ""
 
     def wants(self, alert: Alert) -> bool:
+        # The page names the site that a failed sensor is at.
+        about = {alert.subject, alert.subject.split("/")[0], alert.page.rpartition("/")[2]}
         return (
             RANKS[alert.level] >= RANKS[self.min_level]
             and alert.kind in (self.kinds or [alert.kind])
-            and (not self.subjects or bool({alert.subject, alert.subject.split("/")[0]} & set(self.subjects)))
+            and (not self.subjects or not about.isdisjoint(self.subjects))
         )
 
 

@@ -1,10 +1,10 @@
 """What is wrong now with the nodes, the sensors, the lab and the gateway itself."""
 
 import shutil
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 
-from claywatch_gateway._alerts.alert import Trouble
+from claywatch_gateway._alerts.alert import Alert, Trouble
 from claywatch_gateway._alerts.settings import AlertSettings
 from claywatch_gateway._fleet.nodes import Node
 from claywatch_gateway._lab.tests import LabSummary
@@ -68,6 +68,18 @@ def of_site(
         if one.fault and one.health != "sparse" and one.node not in silent_nodes:
             sensor = {"kind": "sensor", "subject": f"{one.node}/{one.channel}", "level": "warning"}
             yield about.model_copy(update=sensor | {"message": f"At the site {result.name}, {one.fault}."})
+
+
+def out_of_sight(
+    alerts: Iterable[Alert], silent_nodes: set[str], results: Iterable[SiteResult]
+) -> Iterator[Trouble]:
+    """A failed sensor is not mended because its node falls silent, or its site cannot be assessed."""
+    unassessed = {f"/sites/{result.name}" for result in results if not result.sensors}
+    for alert in alerts:
+        if alert.kind == "sensor" and (
+            alert.subject.split("/")[0] in silent_nodes or alert.page in unassessed
+        ):
+            yield alert
 
 
 def of_lab_test(test: LabSummary) -> Iterator[Trouble]:

@@ -4,8 +4,9 @@ from types import SimpleNamespace
 
 import pytest
 
-from claywatch_gateway._alerts.alert import Trouble
+from claywatch_gateway._alerts.alert import Alert, Trouble
 from claywatch_gateway._alerts.book import AlertBook
+from claywatch_gateway._alerts.settings import Target
 from claywatch_gateway._alerts.watch import TroubleWatch
 from claywatch_gateway._installation import Installation
 from claywatch_node._errors import UserError
@@ -141,3 +142,25 @@ def test_alerts_are_listed_snoozed_and_acknowledged_by_command(book, tmp_path):
 def test_a_bad_address_is_refused_without_being_shown(tmp_path, address, words):
     message = Commands(tmp_path, more=f'[[alerts.targets]]\nname = "x"\n{address}').refusal("alerts", "test")
     assert words in message and "hunter2" not in message
+
+
+def test_a_target_that_asks_for_a_site_hears_of_its_failed_sensor():
+    crew = Target(name="crew", url="json://127.0.0.1:9/", subjects=["road"])
+    failed = Alert(**dict(trouble("warning", "sensor", "n1/edge")), id=1, raised_at=0)
+    assert crew.wants(failed.model_copy(update={"page": "/sites/road"}))
+    assert not crew.wants(failed.model_copy(update={"page": "/sites/other"}))
+
+
+def test_a_loss_after_an_acknowledged_one_is_told_once(book):
+    def lose(count):
+        book.hold(trouble("warning", "lost_readings").model_copy(update={"message": f"{count} are lost."}))
+
+    lose(3)
+    lose(4)
+    book.acknowledge(1, "the crew")
+    lose(4)
+    assert len(told(book)) == 1
+    lose(900)
+    lose(901)
+    assert told(book) == [("raised", "warning")] * 2
+    assert [(alert.message, alert.acknowledged_at) for alert in book.open()] == [("901 are lost.", None)]

@@ -1,9 +1,11 @@
 """Alerts on the equipment."""
 
 import os
+from types import SimpleNamespace
 
+from claywatch_gateway._alerts.alert import Alert
 from claywatch_gateway._alerts.settings import AlertSettings
-from claywatch_gateway._alerts.troubles import of_node
+from claywatch_gateway._alerts.troubles import of_node, out_of_sight
 from claywatch_gateway._fleet.nodes import Account, Node
 from claywatch_node.wire import Status
 from tests.rigs.gateway import Gateway
@@ -44,3 +46,14 @@ def test_a_failed_instrument_and_a_silent_node_alert_and_clear(tmp_path):
         assert wait_for(lambda: is_open("node_silent"), "the node's alert") == ["n1"]
         node.start()
         wait_for(lambda: not is_open("node_silent"), "the alert to clear")
+
+
+def test_a_failed_sensor_is_not_cleared_by_its_nodes_silence_or_by_a_failed_assessment():
+    failed = Alert(
+        kind="sensor", subject="n1/edge", level="warning", message="", page="/sites/road", id=1, raised_at=0
+    )
+    unassessed = SimpleNamespace(name="road", sensors=())
+    assessed = SimpleNamespace(name="road", sensors=["edge"])
+    assert list(out_of_sight([failed], {"n1"}, [assessed])) == [failed]
+    assert list(out_of_sight([failed], set(), [unassessed])) == [failed]
+    assert not list(out_of_sight([failed], {"n2"}, [assessed]))
