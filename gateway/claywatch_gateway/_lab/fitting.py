@@ -62,6 +62,11 @@ def fit_test(store: Store, test: LabTest, now_us: int) -> Fitted:
         simulated=any(sensor.simulated for sensor in sensors),
     )
     silent = [str(sensor) for sensor, of_sensor in zip(test.sensors, suctions, strict=True) if not of_sensor]
+    words = f"No reading has come from {', '.join(silent)} since the start. Check the name, and the node."
+    if silent:
+        result = result.model_copy(
+            update={"warnings": (FitWarning("sensor_silent", words), *result.warnings)}
+        )
     try:
         initial_pf, source, doubts = _initial_suction(store, test, sensors)
         progress = tube_progress(
@@ -73,9 +78,6 @@ def fit_test(store: Store, test: LabTest, now_us: int) -> Fitted:
         )
     except InputError as error:
         return Fitted(test, result.model_copy(update={"message": str(error)}), suctions)
-    if silent:
-        words = f"No reading has come from {', '.join(silent)} since the start. Check the name, and the node."
-        doubts.append(FitWarning("sensor_silent", words))
     fit, finished = progress.fit, test.finished(now_us)
     found = {
         "message": _closing_words(progress) if finished else progress.message,

@@ -83,7 +83,10 @@ class Lab:
         self._refuse_future("ended_at", at_us)
         if at_us <= test.started_at:
             raise FieldError("ended_at", f"{name} started at {iso(test.started_at)}. Give a later time.")
-        return self._save(test.model_copy(update={"ended_at": at_us}))
+        stopped = test.model_copy(update={"ended_at": at_us})
+        if stopped.end_us > test.end_us and (taken := self._taken(stopped)):
+            raise FieldError("ended_at", f"{taken} Give an earlier time.")
+        return self._save(stopped)
 
     def attach(self, name: str, reading: BenchReading) -> LabSummary:
         """Take a test's initial suction from a WP4 reading."""
@@ -118,19 +121,19 @@ class Lab:
         return test.model_copy(update={"initial_reading": pinned, "initial_pf": None})
 
     def _refuse_clash(self, test: LabTest) -> None:
+        if any(other.name == test.name for other in self.tests()):
+            raise FieldError("name", f"There is already a lab test named {test.name}. Choose another name.")
+        if taken := self._taken(test):
+            raise FieldError("sensors", f"{taken} Stop that test first, or choose another sensor.")
+
+    def _taken(self, test: LabTest) -> str | None:
+        """Says so, if one of its sensors is in another core for part of its time."""
         for other in self.tests():
-            if other.name == test.name:
-                raise FieldError(
-                    "name", f"There is already a lab test named {test.name}. Choose another name."
-                )
             overlap = max(other.started_at, test.started_at) < min(other.end_us, test.end_us) - 1
             shared = [one for one in test.sensors if one.key in {sensor.key for sensor in other.sensors}]
-            if overlap and shared:
-                raise FieldError(
-                    "sensors",
-                    f"{shared[0]} is in the core of {other.name} at that time. Stop that test first, "
-                    "or choose another sensor.",
-                )
+            if other.name != test.name and overlap and shared:
+                return f"{shared[0]} is in the core of {other.name} at that time."
+        return None
 
     def _refuse_future(self, field: str, time_us: int) -> None:
         if time_us > self.clock_us() + _CLOCKS_MAY_DIFFER_US:

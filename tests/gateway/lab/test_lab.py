@@ -113,3 +113,17 @@ def test_a_sensor_is_in_one_core_at_a_time(lab):
 def test_an_impossible_test_is_refused(changes, words):
     with pytest.raises(UserError, match=words):
         described(**changes)
+
+
+def test_a_mistyped_sensor_is_named_although_nothing_can_be_fitted(lab):
+    (warning,) = lab.start(described(initial_pf=None)).warnings
+    assert warning.code == "sensor_silent" and "lab/a" in warning.message
+
+
+def test_a_corrected_end_cannot_take_in_the_next_cores_readings(lab):
+    day_us = round(DAY_S * 10**6)
+    lab.start(described(ended_at=START_US + day_us))
+    lab.start(described(name="B3", started_at=START_US + 2 * day_us))
+    with pytest.raises(FieldError, match="lab/a is in the core of B3"):
+        lab.stop("B2", START_US + 3 * day_us)
+    assert lab.stop("B2", START_US + 2 * day_us).test.ended_at == START_US + 2 * day_us
