@@ -54,10 +54,15 @@ class EdgeAssessment(SiteAssessment):
     _present: Present | None = field(default=None, repr=False)
 
     def with_barrier(self, barrier_m: float) -> BarrierEffect | None:
-        """The edge now, had a barrier of this width lain there all along. None where `state` is."""
+        """The edge now, had a barrier of this width lain there all along. None where `state` is.
+
+        Where the sides are fixed the ground goes on, so a wider barrier has as much open ground beyond it.
+        """
         if self.state is None or self._present is None:
             return None
-        section = changed_section(self.state.section, barrier_m=barrier_m)
+        built = self.state.section
+        added_m = 2 * max(barrier_m - built.barrier_m, 0) if built.sides == "fixed" else 0
+        section = changed_section(built, barrier_m=barrier_m, soil_width_m=built.soil_width_m + added_m)
         drying, from_m = self._present.drying(section), self.assessment_depth_m or 0.0
         return worst_effect(section, self.state.soil, drying, self.soil.zero_stress_pf, np.zeros(1), from_m)
 

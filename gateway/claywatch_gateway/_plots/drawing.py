@@ -8,7 +8,7 @@ from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 
 from claywatch_analysis.figures._canvas import COLOURS, style_axes
 from claywatch_analysis.figures._page import ALARM
-from claywatch_gateway._plots.plot import Plot, Style
+from claywatch_gateway._plots.plot import Plot, Style, has_values
 
 _LOOKS: dict[Style, dict[str, Any]] = {
     "readings": {"marker": ".", "markersize": 1.5, "linewidth": 0.6},
@@ -25,6 +25,11 @@ _MOST_IN_KEY = 12
 
 def draw(panel: Axes, plot: Plot) -> None:
     style_axes(panel)
+    panel.set_title(plot.title, size=9, weight="bold", loc="left")
+    if not has_values(plot.series):
+        panel.set(xticks=[], yticks=[])
+        panel.text(0.5, 0.5, "Nothing to show", size=8, ha="center", transform=panel.transAxes)
+        return
     for one in plot.series:
         dated = plot.x.scale == "time"
         x = (
@@ -46,11 +51,8 @@ def draw(panel: Axes, plot: Plot) -> None:
         panel.set(ylim=plot.y.range)
     if plot.y.reversed:
         panel.invert_yaxis()
-    panel.set_title(plot.title, size=9, weight="bold", loc="left")
     panel.set_xlabel(plot.x.title, size=7.5)
     panel.set_ylabel(plot.y.title, size=7.5)
     panel.tick_params(labelsize=7)
-    if handles := [*{line.get_label(): line for line in panel.lines}.values()]:
-        panel.legend(handles=handles[:_MOST_IN_KEY], fontsize=6, ncols=1 + len(handles) // 5, framealpha=0.7)
-    else:
-        panel.text(0.5, 0.5, "Nothing to show", size=8, ha="center", transform=panel.transAxes)
+    handles = [*{line.get_label(): line for line in panel.lines}.values()]
+    panel.legend(handles=handles[:_MOST_IN_KEY], fontsize=6, ncols=1 + len(handles) // 5, framealpha=0.7)

@@ -73,6 +73,10 @@ class Plot(BaseModel):
         return ["Series", self.x.title, self.y.title, "Flags", "Readings"], rows
 
 
+def has_values(series: Sequence[Series]) -> bool:
+    return any(value is not None for one in series for value in one.y)
+
+
 def time_axis(span: tuple[str, str] | None = None) -> Axis:
     return Axis(title="Time (UTC)", scale="time", range=span)
 

@@ -13,6 +13,7 @@ from claywatch_gateway._plots.plot import (
     Series,
     Unit,
     Values,
+    has_values,
     in_unit,
     rounded,
     suction_axis,
@@ -28,7 +29,6 @@ _NEIGHBOURING_STEPS = 5
 _MOST_GAPS = 700
 _CURVES = 3
 _MINUTE_US = 60_000_000
-NO_READINGS = "There are no readings in this period."
 
 
 @dataclass(frozen=True)
@@ -89,6 +89,14 @@ def reading_series(
     return found
 
 
+def why_empty(series: Sequence[Series]) -> str:
+    if has_values(series):
+        return ""
+    if any(one.x for one in series):
+        return "No reading in this period has a value to draw. Their flags say why."
+    return "There are no readings in this period."
+
+
 def iso_times(times_us: np.ndarray) -> list[str]:
     return [f"{text}Z" for text in np.datetime_as_string(times_us.astype("datetime64[us]"), "s").tolist()]
 
@@ -112,13 +120,14 @@ def channel_plot(store: Store, key: Key, span_us: tuple[int, int], unit: Unit, q
     """Suction, or one of the values that the instrument gave."""
     points = store.thinned(*key, *span_us, quantity)
     convert = rounded if quantity else lambda kpa: in_unit(pf_from_kpa(kpa), unit)
+    series = reading_series(key[1], 0, points, convert)
     return Plot(
         title=f"{'/'.join(key)}: {quantity or 'suction'}",
         x=axis_for(span_us, [one.time_us for one in points[:1]]),
         y=Axis(title=quantity) if quantity else suction_axis(unit),
-        series=reading_series(key[1], 0, points, convert),
+        series=series,
         simulated=any(one.simulated for one in points),
-        note="" if points else NO_READINGS,
+        note=why_empty(series),
     )
 
 

@@ -22,13 +22,13 @@ from claywatch_gateway._plots.plot import (
     suction_axis,
     time_axis,
 )
-from claywatch_gateway._plots.readings import NO_READINGS, axis_for, iso_times, reading_series
+from claywatch_gateway._plots.readings import axis_for, iso_times, reading_series, why_empty
 from claywatch_gateway._sites.assessing import Assessed
 from claywatch_gateway._sites.cross_section import CrossSection
 from claywatch_gateway._sites.definition import GroundSensor, Site
 from claywatch_gateway._sites.result import HistoryPoint, SiteResult
 from claywatch_gateway._store.interface import Point, Store
-from claywatch_gateway._times import SECOND_US, iso, iso_seconds
+from claywatch_gateway._times import DAY_US, SECOND_US, iso, iso_seconds
 
 _DEPTH = Axis(title="Depth (m)", reversed=True)
 _FITTED_POINTS = 400
@@ -64,7 +64,7 @@ def suction_plot(
         y=suction_axis(unit, "Total suction" if soil.osmotic_kpa else "Suction"),
         series=series,
         simulated=simulated,
-        note="" if times_us else NO_READINGS,
+        note=why_empty(series),
     )
 
 
@@ -162,12 +162,16 @@ def history_plot(result: SiteResult, history: Sequence[HistoryPoint], of: Litera
         axis = Axis(title="Stress ratio", range=(0, 1.1 * max([1, *filter(None, values)])))
     return Plot(
         title=f"History of {'the stress ratio' if of == 'ratio' else 'alpha'}",
-        x=time_axis(),
+        x=time_axis(None if len(points) != 1 else _day_around(points[0].time_us)),
         y=axis,
         series=reading_series(axis.title, 0, points, rounded),
         simulated=result.simulated,
         note="" if any(value is not None for value in values) else "There is no history yet.",
     )
+
+
+def _day_around(time_us: int) -> tuple[str, str]:
+    return iso_seconds(time_us - DAY_US // 2), iso_seconds(time_us + DAY_US // 2)
 
 
 def section_plot(section: CrossSection, unit: Unit, of: Literal["suction", "stress"]) -> Plot:

@@ -20,10 +20,11 @@ from claywatch_analysis.figures._page import (
 )
 from claywatch_gateway._plots import site as plots
 from claywatch_gateway._plots.drawing import draw
+from claywatch_gateway._plots.readings import Period
 from claywatch_gateway._sites.result import STRESS_LIMITS, SiteResult
 from claywatch_gateway._sites.sites import Sites
 from claywatch_gateway._store.interface import Store
-from claywatch_gateway._times import DAY_US, iso_seconds
+from claywatch_gateway._times import iso_seconds
 
 _LINES_ON_A_PAGE = 72
 
@@ -34,7 +35,7 @@ def report_pdf(store: Store, sites: Sites, name: str) -> bytes:
     result = assessed.result
     first = _page(result, [*_summary(result)])
     grid = first.add_gridspec(3, 2, left=0.12, right=0.93, top=0.76, bottom=0.1, hspace=0.5, wspace=0.28)
-    year = (now_us - 365 * DAY_US, now_us + 1)
+    year = Period(days=365).span_us(store, [sensor.key for sensor in site.sensors], now_us)
     draw(first.add_subplot(grid[0, :]), plots.suction_plot(store, site, assessed, year, "pf"))
     draw(first.add_subplot(grid[1, 0]), plots.profile_plot(result, "pf"))
     draw(first.add_subplot(grid[1, 1]), plots.stress_plot(result))

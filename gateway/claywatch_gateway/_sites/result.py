@@ -11,7 +11,7 @@ from claywatch_analysis.site import Level, Outlook, SensorState, SiteAlert, Site
 from claywatch_gateway._sites.definition import Site
 from claywatch_gateway._sites.soil import Parameter
 from claywatch_gateway._state import Document
-from claywatch_gateway._times import SECOND_US, Time
+from claywatch_gateway._times import DAY_US, SECOND_US, Time
 
 STRESS_LIMITS = (
     "The stress ratio is a screening figure. The model knows nothing of cracks or overburden, and has not "
@@ -165,10 +165,13 @@ def _estimate_words(site: Site, found: SiteAssessment) -> str:
 def _sensor(state: SensorState, found: SiteAssessment) -> SensorResult:
     series = state.series
     node, channel = series.name.split("/")
-    fits = [
-        one.fitted_pf for one in (found.fit.sensors if found.fit else ()) if one.series.name == series.name
-    ]
-    fitted_pf = fits[0][np.isfinite(fits[0])] if fits else np.empty(0)
+    fits = [one for one in (found.fit.sensors if found.fit else ()) if one.series.name == series.name]
+    fitted_pf = np.empty(0)
+    if fits and (time_s := fits[0].series.time_s).size:
+        # A sensor that has taken over from a failed one as the model's driver is no longer fitted.
+        fitted_pf = fits[0].fitted_pf[
+            np.isfinite(fits[0].fitted_pf) & (time_s > time_s[-1] - DAY_US / SECOND_US)
+        ]
     return SensorResult(
         node=node,
         channel=channel,

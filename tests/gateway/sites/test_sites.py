@@ -18,7 +18,7 @@ from claywatch_gateway._sites.watch import SiteWatch
 from claywatch_node._errors import UserError
 from tests.rigs.gateway import store_suctions, write_settings
 from tests.rigs.in_process import Commands
-from tests.rigs.sites import ALPHA, DAY_S, SOIL, kpa, site_settings, store_drying
+from tests.rigs.sites import ALPHA, DAY_S, SOIL, drying, kpa, site_settings, store_drying
 
 
 @contextmanager
@@ -155,6 +155,9 @@ def test_a_site_with_offsets_is_fitted_and_judged_at_the_edge(tmp_path):
         effect = what_if(edge, site.sites.latest(edge), 1.5)
         assert effect.as_built.stress_ratio == pytest.approx(result.stress_ratio, rel=0.05)
         assert effect.with_barrier.stress_kpa < effect.as_built.stress_kpa / 2
+        wide = what_if(edge, site.sites.latest(edge), 3).with_barrier
+        assert not wide.warnings
+        assert wide.far_end_stress_kpa == pytest.approx(effect.as_built.stress_kpa, rel=0.25)
 
 
 def test_a_site_without_offsets_has_a_cross_section_that_says_what_it_assumes(tmp_path):
@@ -191,3 +194,14 @@ def test_the_commands_assess_a_site_with_no_gateway_running(tmp_path):
     store_drying(commands.config, "road", 0.9)
     assert commands.json("sites", "list")["sites"][0]["level"] == "warning"
     assert "road (SIMULATED readings): warning." in commands.text("sites", "show", "road")
+
+
+def test_a_sensor_that_now_drives_the_model_is_not_shown_beside_an_old_fit(tmp_path):
+    config = write_settings(tmp_path, more=site_settings())
+    times_us, channels = drying(1.3)
+    for channel, suctions_kpa in channels.items():
+        last = 200 if channel == "d0.2" else None
+        store_suctions(config, "road", channel, times_us[:last], suctions_kpa[:last])
+    with watching(config) as site:
+        _, driver, deep = site.look().sensors
+    assert driver.fitted_pf is None and deep.fitted_pf == pytest.approx(deep.suction_pf, abs=0.01)
