@@ -12,6 +12,7 @@ from claywatch_analysis.ground._screening import interval_s, label, tidy
 from claywatch_analysis.readers import ReadOptions, Table, open_table, read_ground_record
 from claywatch_analysis.readers._ground import _seconds
 from claywatch_analysis.readers._lengths import depths_in_heading, find_lengths
+from claywatch_analysis.readers._origin import SITE_WORDS, Origin
 from claywatch_analysis.readers._source import FileOrPath
 from claywatch_analysis.readers._suction import (
     SUCTION_WORDS,
@@ -49,7 +50,10 @@ def read_surface_record(
 def _only_series(table: Table, notes: list[str]) -> GroundSeries:
     cells = SuctionCells(table, choose_suction(table, [each for each in table.columns if is_suction(each)]))
     clock = find_time(table, prefer_dates=True)
-    time_s = array("d", (_seconds(clock, row) for row in table if cells.take(row)))
+    origin, time_s = Origin(table.name, table.columns, SITE_WORDS), array("d")
+    for row in filter(cells.take, table):
+        origin.check(row)
+        time_s.append(_seconds(clock, row))
     if not time_s:
         raise InputError(f"{table.name} has no readings of suction. Check that it is the right file.")
     notes.extend(table.notes)

@@ -11,8 +11,9 @@ from claywatch_analysis._arrays import Floats
 from claywatch_analysis._findings import InputError
 from claywatch_analysis._records import GroundSeries
 from claywatch_analysis.readers._columns import Column, listed
-from claywatch_analysis.readers._lengths import Lengths, depths_in_heading, find_lengths
+from claywatch_analysis.readers._lengths import Lengths, depth_of_each, depths_in_heading, find_lengths
 from claywatch_analysis.readers._options import ReadOptions
+from claywatch_analysis.readers._origin import SITE_WORDS, Origin
 from claywatch_analysis.readers._rows import Row
 from claywatch_analysis.readers._source import FileOrPath
 from claywatch_analysis.readers._suction import (
@@ -54,10 +55,12 @@ def _read_long(table: Table, clock: Timestamps | Elapsed, depths: Lengths) -> li
     suction = choose_suction(table, [column for column in table.columns if is_suction(column)])
     offsets, names = find_lengths(table, "offset"), table.find("sensor", "channel", "sensor_id", "probe")
     sensors: dict[tuple[float, float | None, str], _Sensor] = {}
+    origin = Origin(table.name, table.columns, SITE_WORDS)
     for row in table:
         if row.number(suction) is None:
             continue
         place = (depths.metres(row), offsets.metres(row) if offsets else None, row.text(names))
+        origin.check(row, place)
         if place not in sensors:
             sensors[place] = _Sensor(*place, SuctionCells(table, suction), array("d"))
         seconds = _seconds(clock, row, place)
@@ -86,28 +89,19 @@ def _depth_columns(table: Table) -> list[Column]:
             f"no suction column has a depth with its unit, as suction_30cm has. The columns are "
             f'{listed(table.columns)}. Give each its depth, as in --rename "{numbered[0].name}=suction_30cm".'
         )
-    if twice := [column for column in found if len(depths_in_heading(column)) > 1]:
-        raise table.error(
-            f"{listed(twice[:1])} has two lengths. Give its depth alone, "
-            f'as in --rename "{twice[0].name}=suction_30cm".'
-        )
     return found
 
 
 def _read_wide(table: Table, clock: Timestamps | Elapsed, notes: list[str]) -> list[_Sensor]:
     columns = _depth_columns(table)
     sensors = [
-        _Sensor(
-            depths_in_heading(each)[0],
-            None,
-            each.name,
-            SuctionCells(table, with_suction_unit(table, each)),
-            array("d"),
-        )
-        for each in columns
+        _Sensor(depth_m, None, each.name, SuctionCells(table, with_suction_unit(table, each)), array("d"))
+        for each, depth_m in zip(columns, depth_of_each(table, columns), strict=True)
     ]
+    origin = Origin(table.name, table.columns, SITE_WORDS)
     for row in table:
         if read := [sensor for sensor in sensors if sensor.cells.take(row)]:
+            origin.check(row)
             seconds = _seconds(clock, row)
             for sensor in read:
                 sensor.time_s.append(seconds)

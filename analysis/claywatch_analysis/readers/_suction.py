@@ -76,12 +76,15 @@ def with_suction_unit(table: Table, column: Column) -> Column:
     # A last letter, as in "suction_c", is more likely a sensor's than a unit.
     if given and len(column.unit) <= 1:
         column = replace(column, unit=unit_name(given))
-    if column.unit not in SUCTION_UNITS:
-        cause = (
-            f'is in "{column.unit}", which is not a known unit of suction' if column.unit else "names no unit"
-        )
+    if column.unit and column.unit not in SUCTION_UNITS:
         raise table.error(
-            f'{listed([column])} {cause}. Give it with --unit UNIT or --unit "{column.name}=UNIT", '
+            f'{listed([column])} is in "{column.unit}", which is not a known unit of suction. Convert its '
+            f"values to {SUCTION_UNITS_IN_WORDS}. If they are in one of these already, say which with "
+            f'--unit "{column.name}=UNIT".'
+        )
+    if not column.unit:
+        raise table.error(
+            f'{listed([column])} names no unit. Give it with --unit UNIT or --unit "{column.name}=UNIT", '
             f"where UNIT is {SUCTION_UNITS_IN_WORDS}."
         )
     if column.unit == "pf":
@@ -97,7 +100,7 @@ def choose_suction(table: Table, candidates: Sequence[Column]) -> Column:
         raise table.lacks("suction")
     if len({column.unit for column in best}) < len(best) or len({c.key for c in best if c.key != c.unit}) > 1:
         raise table.error(
-            f'{listed(best)} could each be the suction. Choose one, as in --rename "{best[-1].name}=suction".'
+            f'{listed(best)} could each be the suction. Choose one, as in --rename "{best[0].name}=suction".'
         )
     return with_suction_unit(table, min(best, key=lambda column: column.unit not in SUCTION_UNITS))
 

@@ -10,6 +10,7 @@ from claywatch_analysis._arrays import Floats
 from claywatch_analysis._findings import InputError
 from claywatch_analysis.readers._lengths import find_lengths
 from claywatch_analysis.readers._options import ReadOptions
+from claywatch_analysis.readers._origin import SPECIMEN_WORDS, Origin
 from claywatch_analysis.readers._source import FileOrPath
 from claywatch_analysis.readers._suction import (
     SUCTION_WORDS,
@@ -68,8 +69,10 @@ def read_tube_readings(
         positions = find_lengths(table, "position", "distance", "x")
         seconds, metres, has_reading = array("d"), array("d"), array("b")
         sensors, names = None if positions else table.find("channel", "sensor"), set[str]()
+        origin = Origin(table.name, table.columns, SPECIMEN_WORDS)
         for row in table:
-            taken = suction.take(row)
+            if taken := suction.take(row):
+                origin.check(row)
             if taken and sensors and (name_in_row := row.text(sensors)):
                 names.add(name_in_row)
                 if len(names) > 1:

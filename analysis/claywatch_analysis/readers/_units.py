@@ -23,7 +23,7 @@ _SPELLINGS = {
     "in": "inch inches",
     "ft": "foot feet",
     "pf": "logcm log10cm",
-    "kpa": "kilopascal kilopascals cbar centibar centibars cb",
+    "kpa": "kilopascal kilopascals cbar centibar centibars cb kn/m2",
     "mpa": "megapascal megapascals",
     "hpa": "hectopascal hectopascals mbar millibar",
     "bar": "bars",

@@ -151,3 +151,21 @@ def test_a_calibration_table_may_hold_several_sensors_and_name_its_salt_in_a_hea
         read_solutions(io.BytesIO(content), ReadOptions())
     with pytest.raises(InputError, match="must be in uV"):
         read_solutions(io.BytesIO(content.replace(b"\xb5V", b"mV")), ReadOptions())
+
+
+def test_sensors_under_and_beside_the_pavement_are_different_channels():
+    rows = "2024-06-14 09:00,-0.5,30,100\n2024-06-14 09:00,0.5,30,900\n"
+    readings, _ = read(f"time,offset_m,depth_cm,suction_kpa\n{rows}")
+    assert {one.channel: one.values["suction_kpa"] for one in readings} == {
+        "depth-30cm-offset-minus50cm": 100,
+        "depth-30cm-offset-50cm": 900,
+    }
+
+
+@pytest.mark.parametrize("sensor", ["", ",sensor"])
+def test_two_sites_do_not_become_one_channel_unless_told(sensor):
+    name = sensor and ",p1"
+    content = f"time,site,suction_kpa{sensor}\n2024-06-14 09:00,A,100{name}\n2024-06-14 09:05,B,900{name}\n"
+    with pytest.raises(InputError, match='line 3: "site" changes from "A" to "B"'):
+        read(content)
+    assert len(read(content, channels={"site": "-"})[0]) == 2

@@ -56,6 +56,7 @@ SAVED = {
     "thousands points": "time_min;suction_kpa\n0;980,5\n90;1.250,25\n1.440;2.500,75\n",
     "thousands spaces": "time_min;suction_kpa\n0;980,5\n90;1\u00a0250,25\n1 440;2\u202f500,75\n",
     "capitals and brackets": f"TIME [MIN],Suction (KPA)\n{ROWS}",
+    "force over area": f"Time (min),Suction (kN/m\u00b2)\n{ROWS}",
     "units row": f"Time,Suction\nmin,kPa\n{ROWS}",
     "other order, spare columns": "note,suction_bar,days,\na,9.805,0,\n,12.5025,0.0625,\nb,25.0075,1,\n",
     "empty rows and a footer": CLEAN.replace("\n", "\n,\n") + "Mean,1577.2\n",
@@ -139,6 +140,57 @@ def test_a_ground_record_gives_a_series_for_each_depth_shallowest_first(content)
     assert (shallow.depth_m, deep.depth_m) == (0.1, 0.4)
     assert [*shallow.suction_pf, *deep.suction_pf] == pytest.approx([2, 4, 3], abs=1e-5)
     assert deep.time_s.tolist() == [datetime(2024, 6, 14, tzinfo=UTC).timestamp()]
+
+
+def depths_of(headings):
+    content = f"time;{headings}\n2024-06-14;100;200\n"
+    return [one.depth_m for one in read_ground_record(stream(content), ReadOptions(units={"": "kPa"}))]
+
+
+@pytest.mark.parametrize(
+    ("headings", "depths_m"),
+    [
+        ("suction_0_5m;suction_1_25m", [0.5, 1.25]),
+        ("suction_1_5cm;suction_2_20cm", [0.05, 0.2]),
+        ("psi1_1m;psi2_2m", [1, 2]),
+        ("Probe 1 - 5 cm;Probe 12 - 90 cm", [0.05, 0.9]),
+    ],
+)
+def test_a_heading_tells_its_depth_from_its_sensor_number(headings, depths_m):
+    assert depths_of(headings) == depths_m
+
+
+@pytest.mark.parametrize(
+    ("heading", "says"),
+    [
+        ("suction_1_5m", "1.5 m or at 5 m"),
+        ("suction_7_5cm", "7.5 cm or at 5 cm"),
+        ("Suction 10-20 cm", "range"),
+        ("Suction 0.3 to 0.6 m", "range"),
+        ("Suction 1/2 ft", "fraction"),
+        ("Suction 1 ft 6 in", "two lengths"),
+    ],
+)
+def test_a_heading_whose_depth_is_in_doubt_is_refused(heading, says):
+    with pytest.raises(InputError, match=f"{says}.*--rename"):
+        depths_of(f"{heading};suction_2m")
+
+
+@pytest.mark.parametrize(
+    ("read", "column", "more"),
+    [
+        (read_tube_readings, "Specimen ID", "suction_kpa"),
+        (read_ground_record, "Site", "suction_30cm_kpa"),
+        (read_ground_record, "Borehole", "depth_cm,suction_kpa"),
+    ],
+)
+def test_readings_of_two_sites_or_specimens_are_not_mixed_unless_told(read, column, more):
+    cells = ",30" * len(more.split(","))
+    content = f"time_h,{column},{more}\n1,A{cells}\n2,A{cells}\n1,B{cells}\n"
+    with pytest.raises(InputError, match=f'line 4: "{column}" changes from "A" to "B"'):
+        read(stream(content))
+    told = read(stream(content), ReadOptions(renames={column: "note"}))
+    assert len((told[0] if isinstance(told, list) else told).suction_pf) == 3
 
 
 def test_a_table_past_its_limit_is_refused():

@@ -13,6 +13,7 @@ from claywatch_analysis.readers._loggers.instants import CHANNEL_BITS
 from claywatch_analysis.readers._loggers.names import LEAVE_OUT, ChannelNames, flags_in, word
 from claywatch_analysis.readers._loggers.results import LeftColumn, LoggerReading, TakenColumn
 from claywatch_analysis.readers._loggers.sensors import Sensor
+from claywatch_analysis.readers._origin import SITE_WORDS, Origin
 from claywatch_analysis.readers._rows import Row
 from claywatch_analysis.readers._table import Table
 
@@ -98,6 +99,10 @@ class Layout:
         read = [column for sensor in self.sensors for column, _ in sensor.columns]
         self._value_cells = _cells_of([*read, *filter(None, [self.remarks.curve])])
         self._with_bits = [(sensor, 1 << at % CHANNEL_BITS) for at, sensor in enumerate(self.sensors)]
+        columns, asked = self.table.columns, self.table.options.channels
+        settled = {column for name in asked for column in columns_named(columns, name)}
+        unasked = [column for column in columns if column not in settled]
+        self._origin = Origin(self.table.name, unasked, SITE_WORDS, '--channel "COLUMN=-"')
 
     @property
     def taken(self) -> list[TakenColumn]:
@@ -141,6 +146,7 @@ class Layout:
         )
         series = (node, channel) if node else channel or id(self)
         time_us = self.clock.unix_us(row, series)
+        self._origin.check(row, series)
         if not 0 <= time_us < _LAST_TIME_US:
             raise row.error("the date is not between 1970 and 2198. Correct it.")
         is_said = channel and (row_flags or row_curve)

@@ -62,13 +62,18 @@ def refuse_mingled_sensors(table: Table, columns: Sequence[Column], times: Seque
             )
 
 
+def _place_name(key: str, metres: float) -> str:
+    """A depth may be counted either way, but a negative offset is another place: under the pavement."""
+    return f"{key}-{'minus' if key == 'offset' and metres < 0 else ''}{abs(metres) * 100:g}cm"
+
+
 def channel_reader(table: Table, labels: Sequence[Column], names: ChannelNames) -> Callable[[Row], str]:
     places = [Lengths(table, column) for column in labels if column.unit]
     known = names.of_label
 
     def channel_of(row: Row) -> str:
         if places:
-            label = "-".join(f"{each.column.key}-{abs(each.metres(row)) * 100:g}cm" for each in places)
+            label = "-".join(_place_name(each.column.key, each.metres(row)) for each in places)
         else:
             label = row.text(labels[0])
         if label in known:
