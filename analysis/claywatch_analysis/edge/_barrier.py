@@ -18,6 +18,9 @@ from claywatch_analysis.edge._solve import Drying, checked_elapsed_s, corner_war
 from claywatch_analysis.edge._surface import Surface
 from claywatch_analysis.ground._profiles import DAY_S
 
+_WIDE_VERGE_DEPTHS = 1.5
+_WIDEST_CHECK_M = 200
+_VERGE_MARGIN = 1.1
 _MOST_WIDTHS = 200
 _DEFAULT_WIDTHS = 10
 # The rest of the verge stays open, because a barrier that covers it all would stop drying by definition.
@@ -129,9 +132,9 @@ def sweep_barrier(
     widths_m = sorted({changed_section(section, barrier_m=width_m).barrier_m for width_m in widths_m})
 
     @cache
-    def effect_of(width_m: float) -> BarrierEffect:
+    def effect_of(width_m: float, soil_width_m: float = section.soil_width_m) -> BarrierEffect:
         return barrier_effect(
-            section,
+            changed_section(section, soil_width_m=soil_width_m, barrier_m=width_m),
             soil,
             surface,
             barrier_m=width_m,
@@ -146,6 +149,7 @@ def sweep_barrier(
         *(narrowest or effects[-1]).warnings,
         *corner_warnings(section),
         *_verdict_warnings(effects[-1], narrowest, limit),
+        *(_verge_warnings(section, effect_of, narrowest.barrier_m, limit) if narrowest else ()),
         *((_FREE_SIDES,) if narrowest and section.sides == "free" else ()),
     )
     return BarrierSweep(effects, limit, assessment_depth_m, narrowest, warnings)
@@ -173,6 +177,24 @@ def _narrowest(
         guess_cm = round(100 * (failing_m + (passing_m - failing_m) * min(max(share, 0.1), 0.9)))
         trial_m = min(max(guess_cm, lowest_cm), highest_cm) / 100
         failing_m, passing_m = (trial_m, passing_m) if excess(trial_m) > 0 else (failing_m, trial_m)
+
+
+def _verge_warnings(
+    section: Section, effect_of: Callable[[float, float], BarrierEffect], barrier_m: float, limit: float
+) -> list[FitWarning]:
+    """A barrier that covers much of a narrow verge leaves little to dry, and may pass for that reason."""
+    wide_m = math.ceil(2 * (section.edge_m + barrier_m + _WIDE_VERGE_DEPTHS * section.soil_depth_m))
+    if section.side_m - section.edge_m - barrier_m >= section.soil_depth_m or wide_m > _WIDEST_CHECK_M:
+        return []
+    ratio = effect_of(barrier_m, wide_m).stress_ratio or 0.0
+    if ratio <= _VERGE_MARGIN * limit:
+        return []
+    message = (
+        f"This answer holds only if the soil ends {section.side_m - section.edge_m:g} m beyond the edge. "
+        f"With a wide verge the stress ratio is {ratio:.2f}. Unless the ground does end there, run again "
+        f"with --soil-width-m {wide_m}."
+    )
+    return [FitWarning("verge_decides", message)]
 
 
 def _verdict_warnings(

@@ -26,7 +26,10 @@ def test_the_narrowest_barrier_passes_and_a_centimetre_less_fails():
     assert sweep.narrowest.far_end_stress_kpa == approx(
         solved(barrier_m=width_m).profile([0], width_m).stress_kpa[0]
     )
-    assert codes(sweep) == ["far_end_cracks", "free_sides"]
+    assert codes(sweep) == ["far_end_cracks", "verge_decides", "free_sides"]
+    wide_kpa = solved(barrier_m=width_m, soil_width_m=28).profile([0]).stress_kpa[0]
+    assert f"ratio is {wide_kpa / 50:.2f}" in sweep.warnings[1].message
+    assert "--soil-width-m 28" in sweep.warnings[1].message
 
 
 @pytest.mark.parametrize(
