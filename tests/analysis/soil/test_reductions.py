@@ -78,6 +78,11 @@ def test_retained_masses_and_percent_passing_give_the_same_gradation(soil, saved
         "sieve,retained_g\nNo. 4,50\n#10,150\nNo. 40,150\nNo. 200,100\nPan,50\nTotal,500\n", "m.csv"
     )
     passing = saved("Size (mm);% passing\n4,75;90\n2;60\n0,425;30\n0,075;10\n", "p.csv")
+    cumulative = saved(
+        "Sieve No.,Opening (mm),Cumulative mass retained (g)\n4,4.75,50\n10,2,200\n40,0.425,350\n"
+        "200,0.075,450\nPan,,500\n",
+        "c.csv",
+    )
     expected = {
         "gravel_pct": 10,
         "fines_pct": 10,
@@ -86,7 +91,7 @@ def test_retained_masses_and_percent_passing_give_the_same_gradation(soil, saved
         "cu": 26.667,
         "cc": 1.2042,
     }
-    for path in (masses, passing):
+    for path in (masses, passing, cumulative):
         (found,) = soil.json("gradation", path)["samples"]
         assert {key: found[key] for key in expected} == pytest.approx(expected, rel=1e-4)
     assert "26.7" in soil.text("gradation", masses)

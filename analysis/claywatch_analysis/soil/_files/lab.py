@@ -145,27 +145,43 @@ def read_gradations(
         masses = [
             column
             for column in _with_word(table, "retained")
-            if (is_mass(column) or {"mass", "weight"} & {*column.words})
-            and not any(word.startswith("cum") for word in column.words)
+            if is_mass(column) or {"mass", "weight"} & {*column.words}
         ]
+        masses = [column for column in masses if not _is_cumulative(column)] or masses
         if not passing and not masses:
-            raise table.error("no column is called passing_pct or retained_g. Name one so, or give --rename.")
+            raise table.error(
+                "no column is called passing_pct or retained_g. Give the percent that passes each sieve, or "
+                "the mass on it, under that heading or with --rename."
+            )
         amount = Quantity.of(
             table, only_column(table, passing or masses, "passing_pct" if passing else "retained_g")
         )
+        labels = [size, *sizes]
         return _by_sample(
             table,
             notes,
             faults,
             lambda name, rows: _gradation(
-                f"{table.name} (sample {name})", rows, size, amount, is_passing=bool(passing)
+                f"{table.name} (sample {name})", rows, labels, amount, is_passing=bool(passing)
             ),
         )
 
 
-def _gradation(where: str, rows: list[Row], size: Column, amount: Quantity, *, is_passing: bool) -> Gradation:
-    pan = [row for row in rows if letters(row.text(size)).startswith("pan")]
-    rows = [row for row in rows if not letters(row.text(size)).startswith(("pan", "total"))]
+def _is_cumulative(column: Column) -> bool:
+    return any(word.startswith(("cum", "accum")) for word in column.words)
+
+
+def _is_called(row: Row, labels: list[Column], *words: str) -> bool:
+    return any(letters(row.text(column)).startswith(words) for column in labels)
+
+
+def _gradation(
+    where: str, rows: list[Row], labels: list[Column], amount: Quantity, *, is_passing: bool
+) -> Gradation:
+    """The first of `labels` gives the sizes. Any of them may name the pan."""
+    size = labels[0]
+    pan = [row for row in rows if _is_called(row, labels, "pan")]
+    rows = [row for row in rows if not _is_called(row, labels, "pan", "total")]
     unit = next((word for word in (size.unit, size.words[-1]) if word in MM_PER_UNIT), "")
     sizes_mm = []
     for row, size_mm in zip(rows, sieve_sizes([_size_text(row, size) for row in rows], unit), strict=True):
@@ -179,6 +195,10 @@ def _gradation(where: str, rows: list[Row], size: Column, amount: Quantity, *, i
     try:
         if is_passing and 0 < max(amounts, default=0) <= 1:
             raise InputError("no sieve passes more than 1% of the soil. Give percent passing: 0.86 is 86.")
+        if not is_passing and _is_cumulative(amount.column):
+            if not 0 < pan_g >= max(amounts, default=0):
+                raise InputError("the masses are cumulative, so the pan's must be the whole sample's.")
+            return Gradation(sizes_mm, [100 * (1 - mass_g / pan_g) for mass_g in amounts])
         return Gradation(sizes_mm, amounts) if is_passing else Gradation.from_masses(sizes_mm, amounts, pan_g)
     except InputError as error:
         raise InputError(f"{where}: {error}") from None
