@@ -10,6 +10,8 @@ from claywatch_analysis._findings import FitWarning
 
 app = typer.Typer()
 
+_STEEP_POISSON = 0.4
+
 
 @app.command()
 def profile(
@@ -59,6 +61,13 @@ def profile(
     if surface_pf < initial_pf:
         message = "The surface is wetter than the ground, so the soil swells. Negative stress is compression."
         warnings.append(FitWarning("wetting", message))
+    if stress_model == "published" and poisson > _STEEP_POISSON:
+        times = per_pf / stress_per_pf(modulus_kpa=modulus_kpa, gamma_h=gamma_h)
+        message = (
+            "The published model's stress grows without limit as Poisson's ratio nears 0.5, and here is "
+            f"{times:.1f} times that at 0.3. Drying is slow, so give the drained ratio, usually 0.2 to 0.4."
+        )
+        warnings.append(FitWarning("high_poisson", message))
     title = f"After {days:g} days, by the {stress_model} stress model ({per_pf:.1f} kPa for each pF)"
     if plot:
         from claywatch_analysis.figures import profile_figure, save_figure

@@ -36,6 +36,11 @@ def test_the_installed_profile_command_gives_table_5_13_and_plots(tmp_path):
     assert (tmp_path / "profile.png").read_bytes().startswith(b"\x89PNG")
 
 
+def test_an_undrained_poisson_ratio_is_warned_of_only_in_the_model_that_it_inflates():
+    assert "17.4 times" in commands.text(*PROFILE, "--poisson", 0.49)  # 0.52 / (0.02 x 1.49)
+    assert "Warning" not in commands.text(*PROFILE, "--poisson", 0.49, "--stress-model", "elastic")
+
+
 def test_the_profile_names_its_stress_model_and_how_deep_strength_is_exceeded():
     text = commands.text(*PROFILE, "--strength-kpa", 54.2)
     assert "published stress model" in text
