@@ -20,16 +20,18 @@ token_app = typer.Typer(no_args_is_help=True, help="Issue and revoke tokens for 
 app.add_typer(user_app, name="user")
 app.add_typer(token_app, name="token")
 
+_ROLES = "A viewer can only look. An operator can also change."
 NameArgument = Annotated[str, typer.Argument(help="Letters, digits, - _ and . only.")]
-RoleOption = Annotated[
-    Literal["viewer", "operator"], typer.Option(help="A viewer can only look. An operator can also change.")
-]
+RoleOption = Annotated[Literal["viewer", "operator"], typer.Option(help=_ROLES)]
 
 
 @user_app.command("add")
 def add_user(
     name: NameArgument,
-    role: RoleOption = "viewer",
+    role: Annotated[
+        Literal["viewer", "operator"] | None,
+        typer.Option(help=f"{_ROLES} Without it, a new user is a viewer, and others keep their role."),
+    ] = None,
     password_file: Annotated[
         Path | None, typer.Option(help="A file that holds the password. Without it, you are asked.")
     ] = None,
@@ -42,6 +44,8 @@ def add_user(
         password = read_secret(password_file, None)
         if password is None and sys.stdin.isatty():
             password = typer.prompt("Password", hide_input=True, confirmation_prompt=True)
+        if role is None:
+            role = known.role if (known := accounts.users.get(name.lower())) else "viewer"
         accounts.put_user(name, role, sys.stdin.readline().strip() if password is None else password.strip())
     print(f"{name} can now sign in, as {'an operator' if role == 'operator' else 'a viewer'}.")
 

@@ -52,11 +52,13 @@ class Guard:
                     MutableHeaders(scope=message).setdefault(name, value)
             await send(message)
 
+        if scope["method"] == "HEAD":  # as uptime monitors ask; the server leaves the body out
+            scope = {**scope, "method": "GET"}
         answer = await run_in_threadpool(self._answerer, Request(scope))
         await answer(scope, receive, with_headers)
 
     def _answerer(self, request: Request) -> ASGIApp:
-        path, writes = request.scope["path"], request.method not in ("GET", "HEAD")
+        path, writes = request.scope["path"], request.method != "GET"
         request.state.caller = None
         if not self._knows(request.headers.get("host", "")):
             words = "The gateway does not answer to this name. Add it to hosts, under [web]."

@@ -40,5 +40,8 @@ def _by_field(faults: Iterable[Any], skip: int) -> dict[str, str]:
     fields: dict[str, str] = {}
     for fault in faults:
         place = () if fault["type"] == "json_invalid" else fault["loc"][skip:]
-        fields.setdefault(".".join(str(part)[:64] for part in place), describe_fault(fault))
+        name = ".".join(str(part)[:64] for part in place)
+        # A list whose items were all refused is also said to be too short.
+        if not (fault["type"] == "too_short" and any(one.startswith(f"{name}.") for one in fields)):
+            fields.setdefault(name, describe_fault(fault))
     return fields

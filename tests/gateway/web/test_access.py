@@ -186,3 +186,26 @@ def test_the_dashboard_serves_https(tmp_path):
             gateway.url.replace("http", "https"), context=trust, timeout=60
         ) as answer:
             assert b"Overview" in answer.read()
+
+
+def test_a_new_password_leaves_the_role_as_it_was(tmp_path):
+    commands = Commands(tmp_path)
+    (tmp_path / "password").write_text(PASSWORD)
+    for role in (["--role", "operator"], []):
+        commands.text("user", "add", "Crew", *role, "--password-file", tmp_path / "password")
+    assert commands.json("user", "list") == {"users": [{"name": "crew", "role": "operator"}]}
+
+
+def test_a_viewer_is_not_given_a_form_that_would_be_refused(closed):
+    for role, token in closed.tokens.items():
+        for path in ("/new-test", "/fit-file"):
+            page = client(closed, authorization=f"Bearer {token}").get(path).text
+            assert (f'action="{path}"' in page) == (role == "operator")
+
+
+def test_an_uptime_monitor_may_ask_for_the_headers_alone(closed):
+    closed.wait_until_healthy()
+    assert [client(closed).head(path).status_code for path in ("/api/v1/health", "/api/v1/sites")] == [
+        200,
+        401,
+    ]

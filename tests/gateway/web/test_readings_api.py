@@ -1,7 +1,10 @@
 """The fixed routes, on a real gateway with the embedded broker and SQLite."""
 
+import http.client
+import re
 import socket
 
+import httpx
 import pytest
 
 from tests.rigs.commands import refusal
@@ -67,7 +70,7 @@ def test_a_body_over_the_limit_is_refused_before_it_is_sent(gateway):
 
 
 def test_the_account_counts_what_was_received(gateway):
-    wait_for(lambda: [n["account"]["received"] for n in gateway.get("/api/v1/nodes")["nodes"]] == [26])
+    wait_for(lambda: gateway.get("/api/v1/nodes/n1")["node"]["account"]["received"] == 26)
     assert gateway.get("/api/v1/health")["status"] == "ok"
 
 
@@ -97,3 +100,33 @@ def test_a_missing_file_and_an_unknown_setting_get_one_message(tmp_path):
     assert 'web: unknown setting "prot". Did you mean "port"?' in refusal(
         "serve", write_settings(tmp_path, web="prot = 1")
     )
+
+
+def test_a_file_over_the_limit_is_refused_with_a_page(gateway):
+    with socket.create_connection(("127.0.0.1", gateway.port)) as connection:
+        connection.sendall(b"POST /fit-file HTTP/1.1\r\nHost: localhost\r\nContent-Length: 1048577\r\n\r\n")
+        answer = http.client.HTTPResponse(connection)
+        answer.begin()
+        assert (answer.status, answer.headers.get_content_type()) == (413, "text/html")
+        assert b"over the limit of 1 MiB" in answer.read()
+
+
+def test_a_plot_of_readings_with_no_value_says_so(gateway):
+    with Sender(gateway.mqtt_url, "n2") as sender:
+        sender.send([{"channel": "a", "time_us": T0, "values": {"potential_mpa": None}}])
+    assert "has a value" in gateway.get("/api/v1/plots/readings", node="n2", channel="a")["note"]
+
+
+@pytest.mark.parametrize(
+    ("typed", "field", "words"),
+    [
+        ({"sensor_0": "psy3"}, "sensor_0", "Write it as NODE/CHANNEL"),
+        ({"sensor_2": "n1/b", "position_2": "25"}, "position_2", "outside the core"),
+        ({"sensor_1": "n1/a", "position_1": "5"}, "sensor_1", "given twice"),
+    ],
+)
+def test_a_sensors_fault_stands_beside_that_sensor_alone(gateway, typed, field, words):
+    form = {"name": "B2", "length_cm": "20", "boundary_pf": "6", "sensor_0": "n1/a", "position_0": "18"}
+    page = httpx.post(f"{gateway.url}/new-test", data=form | typed, trust_env=False, timeout=60).text
+    ((marked, said),) = re.findall(r'id="(\w+)-says"><strong class="error">(.*?)</strong>', page)
+    assert marked == field and words in said

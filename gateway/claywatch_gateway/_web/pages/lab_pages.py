@@ -47,11 +47,11 @@ def new_test_page(request: Request, gateway: Running) -> Response:
 @router.post("/new-test")
 def start_test(request: Request, gateway: Running, form: Typed) -> Response:
     rows = [row for row in _SENSOR_ROWS if form.get(f"sensor_{row}") or form.get(f"position_{row}")] or [0]
-    renamed = {"sensors": f"position_{rows[0]}"}
+    renamed: dict[str, str] = {}
     for at, row in enumerate(rows):
         renamed |= dict.fromkeys([f"sensors.{at}.node", f"sensors.{at}.channel"], f"sensor_{row}")
         renamed[f"sensors.{at}.position_cm"] = f"position_{row}"
-    fields = ["name", "specimen", "started_at", "initial_reading", *_NUMBERS, *renamed.values()]
+    fields = ["name", "specimen", "started_at", "initial_reading", "sensors", *_NUMBERS, *renamed.values()]
     with errors_of(fields, renamed) as errors:
         table = {
             **form.numbers(*_NUMBERS),
@@ -67,7 +67,7 @@ def start_test(request: Request, gateway: Running, form: Typed) -> Response:
         if started_us := form.time_us("started_at"):
             table["started_at"] = started_us
         return see(f"/lab/{lab.start_lab_test(gateway, lab.NewLabTest.model_validate(table)).name}")
-    return _new_test(request, gateway, form, errors)
+    return _new_test(request, gateway, form, _beside_their_sensors(errors, form, rows))
 
 
 @router.get("/lab/{name}")
@@ -90,6 +90,18 @@ def attach_reading(request: Request, gateway: Running, name: str, form: Typed) -
         reading = BenchReading.model_validate(_bench_reading(form))
         return see(f"/lab/{gateway.lab.attach(name, reading).name}")
     return _test(request, gateway, name, form, errors)
+
+
+def _beside_their_sensors(errors: Errors, form: Form, rows: list[int]) -> Errors:
+    """A fault of the sensors as a whole begins with the name of the one at fault."""
+    typed = {f"sensor_{row}": form.get(f"sensor_{row}", "") for row in rows}
+    for field, name in typed.items():
+        if field in errors and name and not all(name.partition("/")):
+            errors[field] = "Write it as NODE/CHANNEL, such as lab-1/psy3."
+    if words := errors.pop("sensors", ""):
+        field = next((field for field in reversed(typed) if words.startswith(f"{typed[field]} ")), "")
+        errors[field.replace("sensor", "position") if "outside the core" in words else field] = words
+    return errors
 
 
 def _new_test(request: Request, gateway: Gateway, form: Form, errors: Errors) -> Response:

@@ -6,7 +6,7 @@ from claywatch_gateway._alerts.alert import RANKS
 from claywatch_gateway._alerts.troubles import is_silent
 from claywatch_gateway._sites.result import SiteSummary
 from claywatch_gateway._times import now_us
-from claywatch_gateway._web.api import lab, sites
+from claywatch_gateway._web.api import lab
 from claywatch_gateway._web.context import Running
 from claywatch_gateway._web.pages.rendering import render
 
@@ -21,7 +21,7 @@ def overview(request: Request, gateway: Running) -> Response:
     return render(
         request,
         "overview.html",
-        sites=sorted(sites.sites(gateway).sites, key=_gravity, reverse=True),
+        sites=sorted(map(gateway.sites.result, gateway.sites.all), key=_gravity, reverse=True),
         alerts=gateway.alerts.open(),
         undelivered=[one for one in gateway.alerts.queue.backlogs() if one.fault],
         running=[test for test in tests if test.state == "running"],

@@ -92,7 +92,7 @@ async function draw(figure, plot) {
     alike.forEach((trace, at) => Object.assign(trace, { name, legendgroup: name, legendrank: 2000, showlegend: !at }));
   }
   if (plot.surface) traces.unshift(surfaceOf(plot.surface));
-  figure.classList.toggle("empty", !traces.some((trace) => trace.x.length));
+  figure.classList.toggle("empty", !traces.some((trace) => trace.y.some((value) => value !== null)));
   if (figure.classList.contains("empty")) return;
   await loadPlotly();
   const mark = { text: "SIMULATED", xref: "paper", yref: "paper", x: 1, y: 0, showarrow: false };
