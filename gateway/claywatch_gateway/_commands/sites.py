@@ -70,12 +70,22 @@ def show(name: NameArgument, config: ConfigOption = DEFAULT_CONFIG, as_json: Jso
 
 
 def _assessed(config: Path, name: str | None = None) -> list["SiteResult"]:
+    from claywatch_analysis import InputError
+    from claywatch_gateway._sites.result import unknown
     from claywatch_gateway._sites.sites import Sites
     from claywatch_gateway._times import now_us
 
     with open_installation(config) as installation:
         sites = Sites(installation, now_us)
-        return [sites.assess(site).result for site in (sites.all if name is None else [sites.site(name)])]
+        if name is not None:
+            return [sites.assess(sites.site(name)).result]
+        results = []
+        for site in sites.all:
+            try:
+                results.append(sites.assess(site).result)
+            except InputError as error:
+                results.append(unknown(site, str(error)))
+        return results
 
 
 def _figure(value: float | None, form: str) -> str | None:

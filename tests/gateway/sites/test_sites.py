@@ -105,6 +105,8 @@ def test_one_sites_failure_leaves_the_others_alone(tmp_path):
         failed = site.look()
         assert failed.level == "unknown" and "0.8" in failed.message
         assert site.sites.result(site.sites.site("road")).level == "warning"
+    listed = Commands(tmp_path, more=too_deep + site_settings()).json("sites", "list")["sites"]
+    assert [one["level"] for one in listed] == ["unknown", "warning"]
 
 
 def test_osmotic_suction_is_taken_from_a_psychrometer_and_not_from_a_matric_sensor(tmp_path):
