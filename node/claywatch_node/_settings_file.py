@@ -4,6 +4,7 @@ import codecs
 import os
 import re
 import tomllib
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Annotated, Any, TypeVar
 
@@ -74,9 +75,15 @@ def validated(model: type[S], table: object, *, place: str = "", folder: Path = 
     try:
         return model.model_validate(table, context={"folder": folder})
     except ValidationError as error:
-        faults = error.errors(include_url=False)[:_MOST_FAULTS_SHOWN]
+        faults = true_faults(error.errors(include_url=False))[:_MOST_FAULTS_SHOWN]
         lines = (": ".join(filter(None, [place, _name_of(f), describe_fault(f)])) for f in faults)
         raise UserError("\n".join(lines)) from None
+
+
+def true_faults(faults: Sequence[ErrorDetails]) -> list[ErrorDetails]:
+    """Pydantic also calls a list too short once it has refused the items in it."""
+    parents = {fault["loc"][:end] for fault in faults for end in range(len(fault["loc"]))}
+    return [fault for fault in faults if not (fault["type"] == "too_short" and fault["loc"] in parents)]
 
 
 def describe_fault(fault: ErrorDetails) -> str:

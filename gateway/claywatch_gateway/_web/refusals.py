@@ -11,7 +11,7 @@ from claywatch_analysis import InputError
 from claywatch_gateway._errors import FieldError, NotFoundError
 from claywatch_gateway._store.interface import StoreError
 from claywatch_node._errors import UserError
-from claywatch_node._settings_file import describe_fault
+from claywatch_node._settings_file import describe_fault, true_faults
 
 REFUSED = (UserError, InputError, RequestValidationError, ValidationError, HTTPException)
 
@@ -25,7 +25,7 @@ class Refusal(NamedTuple):
 def refusal_for(error: Exception) -> Refusal:
     if isinstance(error, RequestValidationError | ValidationError):
         skip = 1 if isinstance(error, RequestValidationError) else 0  # "query" or "body"
-        fields = _by_field(error.errors(), skip)
+        fields = _by_field(true_faults(error.errors()), skip)
         detail = " ".join(f"{name}: {words}" if name else words for name, words in fields.items())
         return Refusal(422, detail, fields)
     if isinstance(error, HTTPException):
@@ -40,8 +40,5 @@ def _by_field(faults: Iterable[Any], skip: int) -> dict[str, str]:
     fields: dict[str, str] = {}
     for fault in faults:
         place = () if fault["type"] == "json_invalid" else fault["loc"][skip:]
-        name = ".".join(str(part)[:64] for part in place)
-        # A list whose items were all refused is also said to be too short.
-        if not (fault["type"] == "too_short" and any(one.startswith(f"{name}.") for one in fields)):
-            fields.setdefault(name, describe_fault(fault))
+        fields.setdefault(".".join(str(part)[:64] for part in place), describe_fault(fault))
     return fields

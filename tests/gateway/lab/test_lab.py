@@ -127,3 +127,9 @@ def test_a_corrected_end_cannot_take_in_the_next_cores_readings(lab):
     with pytest.raises(FieldError, match="lab/a is in the core of B3"):
         lab.stop("B2", START_US + 3 * day_us)
     assert lab.stop("B2", START_US + 2 * day_us).test.ended_at == START_US + 2 * day_us
+
+
+def test_a_lone_sensor_that_is_refused_is_not_also_said_to_be_missing():
+    with pytest.raises(UserError) as refused:
+        described(sensors=[{"node": "lab", "channel": "a", "position_cm": -1}])
+    assert "position_cm" in str(refused.value) and "at least 1 item" not in str(refused.value)
