@@ -44,6 +44,7 @@ OTHER_WORDS = frozenset(
         "modulus",
     }
     | {"std", "sd", "stdev", "error", "uncertainty", "flag", "flags", "correction", "temp", "temperature"}
+    | {"osmotic", "initial", "predicted", "theoretical", "fitted"}
 )
 _DRIEST_PF = 7.0  # Oven-dry soil.
 _DEEPEST_WATER_PF = 3.0  # Ten metres of water above a sensor.

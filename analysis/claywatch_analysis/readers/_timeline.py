@@ -160,14 +160,26 @@ def _is_counted(column: Column) -> bool:
 
 
 class Elapsed:
-    """The seconds of each row, from a column of numbers or of hours and minutes."""
+    """The seconds of each row, from a column of numbers or of hours and minutes.
 
-    def __init__(self, column: Column) -> None:
-        self.columns = (column,)
+    `rest` holds what is left over from a column of whole units, as hours do beside days.
+    """
+
+    def __init__(self, column: Column, rest: "Elapsed | None" = None) -> None:
+        self.columns: tuple[Column, ...] = (column, *(rest.columns if rest else ()))
         self._column = column
+        self._rest = rest
         self._seconds_per_unit = SECONDS_PER_UNIT.get(column.unit)
 
     def seconds(self, row: Row) -> float:
+        if self._rest is None or not any(map(row.text, self._rest.columns)):
+            return self._own_seconds(row)
+        rest_s = self._rest.seconds(row)
+        # More than a whole unit is no remainder, but the same time in a finer unit.
+        is_total = rest_s >= SECONDS_PER_UNIT[self._column.unit] or not row.text(self._column)
+        return rest_s if is_total else self._own_seconds(row) + rest_s
+
+    def _own_seconds(self, row: Row) -> float:
         text = row.text(self._column)
         if ":" in text and (found := _DURATION.fullmatch(text)):
             days, hours, minutes, seconds = (float(part.replace(",", ".")) for part in found.groups("0"))
@@ -184,11 +196,43 @@ class Elapsed:
         return number * self._seconds_per_unit
 
 
+def _in_parts(table: Table, named: list[Column]) -> Elapsed | None:
+    """A time that is spread over columns, such as days, hours and minutes, or days and h:mm."""
+    samples = table._samples
+    units = [each for each in named if each.unit in SECONDS_PER_UNIT and samples[each]]
+    units.sort(key=lambda column: -SECONDS_PER_UNIT[column.unit])
+    clocks = [each for each in named if samples[each] and all(map(_DURATION.fullmatch, samples[each]))]
+    parts = units[:1]
+    for column in dict.fromkeys([*units[1:], *clocks] if parts else []):
+        whole_s = SECONDS_PER_UNIT.get(parts[-1].unit, 0)
+        if not whole_s or not all(map(str.isdecimal, samples[parts[-1]])):
+            break
+        if column in clocks:
+            is_rest = parts[-1].unit == "d" and all(map(_is_time_of_day, samples[column]))
+        else:
+            most = whole_s / SECONDS_PER_UNIT[column.unit]
+            wholes = [re.split("[.,]", cell)[0] or "0" for cell in samples[column]]
+            is_rest = column.key in (column.unit, parts[0].key) and all(
+                whole.isdecimal() and float(whole) < most for whole in wholes
+            )
+        if is_rest:
+            parts.append(column)
+    if len(parts) < 2:
+        return None
+    table._notes.append(f"The time was taken as the sum of {listed(parts)}.")
+    found = None
+    for column in reversed(parts):
+        found = Elapsed(column, found)
+    return found
+
+
 def _find_elapsed(table: Table, stamps: Timestamps | None) -> Elapsed | None:
     samples = table._samples
     taken = stamps.columns if stamps else ()
     named = [column for column in table.columns if named_for_time(column) and column not in taken]
     named.sort(key=lambda column: (column.key not in TIME_WORDS, column.key == column.unit))
+    if spread := _in_parts(table, named):
+        return spread
     for column in named:
         durations = [found for cell in samples[column] if (found := _DURATION.fullmatch(cell))]
         # Times of day neither start from nought nor pass 24:00.

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from datetime import datetime
 
 import numpy as np
+from numpy.typing import NDArray
 
 from claywatch_analysis._arrays import Floats
 from claywatch_analysis._findings import InputError
@@ -22,6 +23,8 @@ from claywatch_analysis.readers._suction import (
 )
 from claywatch_analysis.readers._table import open_table
 from claywatch_analysis.readers._timeline import TIME_WORDS, Elapsed, Timestamps, find_time
+
+_LEAST_RUN = 5
 
 
 @dataclass(frozen=True)
@@ -46,6 +49,18 @@ def _since_start(unix_s: Floats, stamps: Timestamps, start: datetime | None, not
         notes.append("The file has clock times, so the test is taken to start at its earliest row.")
         return unix_s - float(unix_s.min())
     return unix_s - stamps.unix_s_of(start)
+
+
+def _starts_again(elapsed_s: Floats, suction_pf: Floats) -> NDArray[np.bool_]:
+    """Where one long run of times is followed by another that covers its times with other readings."""
+    marks = np.zeros(elapsed_s.size, bool)
+    starts = np.flatnonzero(np.diff(elapsed_s) < 0) + 1
+    if starts.size and np.diff([0, *starts, elapsed_s.size]).min() >= _LEAST_RUN:
+        first, second = np.split(np.arange(elapsed_s.size), starts)[:2]
+        is_copy = all(np.isin(each[first], each[second]).all() for each in (elapsed_s, suction_pf))
+        goes_back = elapsed_s[second[0]] <= np.quantile(elapsed_s[first], 0.25)
+        marks[second[0]] = goes_back and elapsed_s[second[-1]] > elapsed_s[first[1]] and not is_copy
+    return marks
 
 
 def read_tube_readings(
@@ -106,6 +121,12 @@ def read_tube_readings(
     suction.refuse(
         suction_pf == 0, "is no suction, or has the wrong sign. Correct the cell or leave it empty."
     )
+    if not positions:
+        suction.refuse(
+            _starts_again(elapsed_s, suction_pf),
+            "starts the time again, as another test or sensor would. Give each test its own file or, for "
+            "several sensors, add a column position_cm.",
+        )
     if left := suction.empty + suction.error_codes:
         notes.append(f"Rows left out because the suction is empty or an error code: {left:,}.")
     return TubeReadings(

@@ -57,6 +57,10 @@ SAVED = {
     "thousands spaces": "time_min;suction_kpa\n0;980,5\n90;1\u00a0250,25\n1 440;2\u202f500,75\n",
     "capitals and brackets": f"TIME [MIN],Suction (KPA)\n{ROWS}",
     "force over area": f"Time (min),Suction (kN/m\u00b2)\n{ROWS}",
+    "time in parts": "Hours,Days,Minutes,suction_kpa\n0,0,0,980.5\n1,0,30,1250.25\n,1,,2500.75\n",
+    "days and h:mm": "Day,Time,suction_kpa\n0,0:00,980.5\n0,1:30,1250.25\n1,0:00,2500.75\n",
+    "one time in two units": "Hours,Day,suction_kpa\n0,0,980.5\n1.5,0,1250.25\n24,1,2500.75\n",
+    "other suctions": "time_min,Osmotic suction (kPa),Total (kPa)\n0,9,980.5\n90,9,1250.25\n1440,9,2500.75\n",
     "units row": f"Time,Suction\nmin,kPa\n{ROWS}",
     "other order, spare columns": "note,suction_bar,days,\na,9.805,0,\n,12.5025,0.0625,\nb,25.0075,1,\n",
     "empty rows and a footer": CLEAN.replace("\n", "\n,\n") + "Mean,1577.2\n",
@@ -191,6 +195,16 @@ def test_readings_of_two_sites_or_specimens_are_not_mixed_unless_told(read, colu
         read(stream(content))
     told = read(stream(content), ReadOptions(renames={column: "note"}))
     assert len((told[0] if isinstance(told, list) else told).suction_pf) == 3
+
+
+def test_a_second_test_below_the_first_is_refused_but_rows_out_of_order_are_not():
+    def rows(hours, first_pf):
+        return "time_h,suction_pf\n" + "".join(f"{hour},{first_pf + hour / 100}\n" for hour in hours)
+
+    with pytest.raises(InputError, match=r"line 9: .* starts the time again"):
+        read_tube_readings(stream(rows(range(6), 3.5) + rows(range(6), 3.8)))
+    for content in (rows(range(6, 12), 3.5) + rows(range(6), 3.5), 2 * rows(range(6), 3.5)):
+        assert read_tube_readings(stream(content)).suction_pf.size == 12
 
 
 def test_a_table_past_its_limit_is_refused():
