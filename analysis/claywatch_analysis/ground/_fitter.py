@@ -17,6 +17,7 @@ _WIDEST_INTERVAL = 10.0
 _WIDE_INTERVAL = 1.15**2
 _POOR_RMSE_PF = 0.1
 _LONG_STREAK = 5.0
+_DEEPEST_USUAL_M = 10.0
 
 
 def fit_model(
@@ -117,6 +118,12 @@ def _check_residuals(
 def _check_sensors(
     sensors: Sequence[GroundSeries], faults: Sequence[tuple[Mask, Mask]], start_s: float, end_s: float
 ) -> Iterator[FitWarning]:
+    if sensors[-1].depth_m > _DEEPEST_USUAL_M:
+        yield FitWarning(
+            "unusual_depth",
+            f"The deepest sensor is {sensors[-1].depth_m:g} m down, where drying seldom reaches. Check that "
+            "these are depths, not elevations, and in the unit stated: alpha goes with their square.",
+        )
     if count := sum(int(spiky.sum()) for spiky, _ in faults):
         yield FitWarning(
             "spikes",

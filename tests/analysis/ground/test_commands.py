@@ -41,6 +41,12 @@ def test_an_undrained_poisson_ratio_is_warned_of_only_in_the_model_that_it_infla
     assert "Warning" not in commands.text(*PROFILE, "--poisson", 0.49, "--stress-model", "elastic")
 
 
+def test_centimetres_headed_as_metres_are_warned_of(tmp_path):
+    path = tmp_path / "deep.csv"
+    path.write_text("time_d,pf_15m,pf_60m\n" + "".join(f"{day},{3 + day / 50},3\n" for day in range(20)))
+    assert "(unusual_depth): The deepest sensor is 60 m down" in commands.text("fit-profile", path)
+
+
 def test_the_profile_names_its_stress_model_and_how_deep_strength_is_exceeded():
     text = commands.text(*PROFILE, "--strength-kpa", 54.2)
     assert "published stress model" in text
