@@ -1,5 +1,6 @@
 """The node's own card, clock and ports fail."""
 
+import signal
 import time
 
 import pytest
@@ -98,12 +99,12 @@ def test_fault_14_on_a_full_disk_receipted_readings_make_way(backend, link, tmp_
         node.measure(1000)
         node.wait_until_delivered()
         link.swallow()
-        while not any(
-            "is full" in problem or "cannot be written" in problem for problem in node.status.problems
-        ):
-            card.fill()  # the node gives up its reserve, which is then taken too
-            node.print_lines(1)
-            node.wait_for_status(lambda status: status.backlog == node.measured - 1000, "the reading")
+        for _ in ("the free space", "the reserve that the node then gives up"):
+            node.child.send_signal(signal.SIGSTOP)
+            card.fill()
+            node.child.send_signal(signal.SIGCONT)
+            node.measure(1)
+        node.wait_for_problem("is full")
         node.print_lines(300)
         status = node.wait_for_status(lambda status: status.last_seq == node.measured, "readings on disk")
         assert status.kept[0][0] > 1

@@ -44,7 +44,7 @@ class IngestWorker:
     """Whatever is waiting goes into one write, so the busier it gets, the less each reading costs.
 
     Messages wait in memory only, up to a limit. Shedding one loses nothing: it has no receipt, so
-    its node sends it again.
+    its node sends it again. During a backlog a second thread prepares a write while the first awaits one.
     """
 
     def __init__(
@@ -57,7 +57,10 @@ class IngestWorker:
         self._waiting_bytes = 0
         self._arrived = threading.Condition()
         self._stopping = threading.Event()
-        self._thread = threading.Thread(target=self._run, name="ingest", daemon=True)
+        self._threads = [
+            threading.Thread(target=self._run, args=[is_spare], name="ingest", daemon=True)
+            for is_spare in (False, True)
+        ]
         self._book = CalibrationBook()
         self._book_expires = 0.0
         self._last_turn = time.monotonic()
@@ -73,14 +76,16 @@ class IngestWorker:
         return time.monotonic() < self._busy_until
 
     def start(self) -> None:
-        self._thread.start()
+        for thread in self._threads:
+            thread.start()
 
     def stop(self) -> None:
         self._stopping.set()
         with self._arrived:
-            self._arrived.notify()
-        if self._thread.is_alive():
-            self._thread.join(timeout=3)
+            self._arrived.notify_all()
+        for thread in self._threads:
+            if thread.is_alive():
+                thread.join(timeout=2)
 
     def stuck(self) -> bool:
         return time.monotonic() - self._last_turn > _STUCK_S
@@ -95,14 +100,18 @@ class IngestWorker:
                 return
             self._waiting.append((node, payload))
             self._waiting_bytes += len(payload) + _BYTES_PER_MESSAGE
-            self._arrived.notify()
+            self._arrived.notify_all()
 
-    def _run(self) -> None:
+    def _run(self, is_spare: bool) -> None:
+        def is_needed() -> bool:
+            return self._stopping.is_set() or (bool(self._waiting) and (self.busy or not is_spare))
+
         while not self._stopping.is_set():
-            self._last_turn = time.monotonic()
+            if not is_spare:
+                self._last_turn = time.monotonic()
             with self._arrived:
-                if not (self._waiting or self._stopping.is_set()):
-                    self._arrived.wait(1.0)
+                if not self._arrived.wait_for(is_needed, 1.0):
+                    continue
             try:
                 with _collecting_rarely():
                     self._deliver(self._gather())
@@ -141,8 +150,9 @@ class IngestWorker:
             if self.problem:
                 log.info("The store takes readings again.")
             self.problem = None
-            self.counts.stored += taken.stored
-            self.counts.set_aside += taken.set_aside
+            with self._arrived:
+                self.counts.stored += taken.stored
+                self.counts.set_aside += taken.set_aside
             for arrival in taken.arrivals:
                 receipt = Receipt(stream=arrival.stream, ranges=tuple(arrival.ranges))
                 self._publish(topic(arrival.node, "receipts"), encode(receipt))

@@ -127,6 +127,10 @@ def may_grow(folder: Path) -> bool:
     return disk.free >= min(_FLOOR_BYTES, disk.total // 2)
 
 
+def has_reserve(folder: Path) -> bool:
+    return (folder / _RESERVE).exists()
+
+
 def _check_version(path: Path, found: int) -> None:
     if not 0 < found < 2**16:
         raise DamagedError("it carries no format version")

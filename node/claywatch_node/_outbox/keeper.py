@@ -73,6 +73,7 @@ class Keeper:
                     with self._watching(disk):
                         self._clear_space(disk, len(poll.samples))
                         _making_room(disk, add_to)
+                        self._claim_space(disk)
                         return
             self._fault = self._fault or self._fault_of("it is damaged again and again")
             try:
@@ -137,6 +138,7 @@ class Keeper:
 
     def _tend_disk(self, disk: Outbox) -> None:
         self._crowded = not file.may_grow(self._folder)
+        self._claim_space(disk)
         disk.take_requests()
         if (moment := self._clock.now()).known:
             disk.note_time(moment)
@@ -148,10 +150,17 @@ class Keeper:
 
     def _clear_space(self, disk: Outbox, readings: int) -> None:
         self._crowded = not file.may_grow(self._folder)
+        self._claim_space(disk)
         needed_bytes = _ROOM_FOR_A_POLL_BYTES + readings * _ROOM_FOR_A_READING_BYTES
         while self._crowded and disk.spare_bytes() < needed_bytes:
             if not _making_room(disk, lambda outbox: outbox.forget(outbox.ledger.kept)):
                 raise OSError("the disk is full")
+
+    def _claim_space(self, disk: Outbox) -> None:
+        """With no reserve left, checkpoint at once: a log too large for the file blocks even deleting."""
+        with suppress(sqlite3.Error, OSError):
+            if not file.has_reserve(self._folder):
+                disk.checkpoint()
 
     @contextmanager
     def _watching(self, outbox: Outbox) -> Iterator[None]:
