@@ -23,6 +23,7 @@ _TAKEOVER_WIDTH = 4.0
 # A forecast's range allows the ground's alpha to be this factor from the lab's, either way.
 _LAB_DOUBT = 3.0
 _RESOLVED_NOISES = 3.0
+_FAR_BELOW_OSMOTIC_PF = 0.1
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -87,7 +88,7 @@ def assess_site(
     states = sensor_states(series, soil, now, stale_after_s)
     if assessment_depth_m is None and series:
         assessment_depth_m = series[0].depth_m
-    reason = blind_spot(states, assessment_depth_m or 0.0, now)
+    reason = blind_spot(states, assessment_depth_m or 0.0, now) or _impossible_osmotic(states, soil)
     column = driest_column(states, assessment_depth_m or 0.0, whole=reason is None)
 
     fit = fit or _field_fit(series)
@@ -132,6 +133,17 @@ def _check_settings(
         raise InputError(f"now is {now}. Give it in seconds, on the record's clock.")
     if not 0 < stale_after_s < math.inf:
         raise InputError(f"stale_after_s is {stale_after_s:g}. Give a positive number of seconds.")
+
+
+def _impossible_osmotic(states: Sequence[SensorState], soil: SiteSoil) -> str | None:
+    """Wet soil reads about its osmotic suction. Well under it, the setting is wrong, and hides all stress."""
+    floor_pf = float(soil.total_pf(0.0)) - _FAR_BELOW_OSMOTIC_PF
+    readings_pf = [one.suction_pf or 0.0 for one in states if one.health == "working"]
+    if soil.osmotic_kpa and readings_pf and max(readings_pf) < floor_pf:
+        return (
+            "The site cannot be judged, because its sensors read far under osmotic_kpa. Check that setting."
+        )
+    return None
 
 
 def _field_fit(series: Sequence[GroundSeries]) -> ProfileFit | None:

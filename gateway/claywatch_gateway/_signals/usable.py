@@ -12,9 +12,17 @@ from claywatch_analysis._arrays import Floats
 from claywatch_analysis.suction import pf_from_kpa
 from claywatch_gateway._store.interface import Suction
 
-# The flags that leave a number behind, which a user may choose to fit all the same.
+# The flags that may leave a suction behind, which a user may choose to fit all the same.
 Allowable = Literal[
-    "uncalibrated", "zero_offset", "units_disagree", "time_uncertain", "spike", "stuck", "may_be_too_dry"
+    "uncalibrated",
+    "zero_offset",
+    "units_disagree",
+    "time_uncertain",
+    "spike",
+    "stuck",
+    "may_be_too_dry",
+    "no_value",
+    "error_code",
 ]
 
 

@@ -11,7 +11,7 @@ from typing import Any
 from influxdb_client import InfluxDBClient
 from influxdb_client.rest import ApiException
 from pydantic_core import from_json
-from urllib3.exceptions import HTTPError
+from urllib3.exceptions import HTTPError, ProtocolError
 
 from claywatch_gateway._store.interface import StoreError
 from claywatch_gateway._store.settings import InfluxSettings
@@ -101,10 +101,8 @@ class InfluxHttp:
         except ApiException as error:
             raise self._refusal(error) from None
         except (HTTPError, OSError) as error:
-            cause = "timed out" if "timed out" in str(error) else str(error).rpartition("] ")[2][:200]
-            raise StoreError(
-                self._says(f"cannot be reached ({cause}). Check the url, and that it runs")
-            ) from None
+            words = self._says(f"cannot be reached ({_cause(error)}). Check the url, and that it runs")
+            raise StoreError(words) from None
         if path == "/write" and response.status != 204:
             raise StoreError(self._says("did not answer as InfluxDB does. Check the url"))
         return answer
@@ -129,3 +127,9 @@ class InfluxHttp:
 
     def _says(self, trouble: str) -> str:
         return f"The store at {self._settings.url} {trouble}."
+
+
+def _cause(error: Exception) -> str:
+    if isinstance(error, ProtocolError):
+        return "it closed the connection"
+    return "timed out" if "timed out" in str(error) else str(error).rpartition("] ")[2][:200]

@@ -40,7 +40,7 @@ def row_line(row: Row) -> str:
         fields += f",bound_kpa={bound_kpa}"
     for name, value in measured.values.items():
         if value is not None:
-            fields += f",{'raw_' if name in _TAKEN_NAMES else ''}{name}={value}"
+            fields += f",{field_of(name)}={value}"
     return (
         f'readings,channel={row.channel},node={row.node} {fields},flags="{",".join(flags)}",'
         f'calibration="{calibration}",simulated={"t" if measured.simulated else "f"},'

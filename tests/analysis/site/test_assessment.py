@@ -51,6 +51,11 @@ def test_osmotic_suction_is_taken_only_from_sensors_that_read_it(matric_sensors,
     assert site.stress_ratio == approx(0.5, abs=0.01)
 
 
+def test_an_osmotic_suction_far_above_every_reading_makes_the_site_unknown():
+    site = assessed(DRYING, 40, replace(SOIL, osmotic_kpa=20_000))
+    assert site.stress_ratio is None and "osmotic_kpa" in site.unknown_reason
+
+
 def test_the_forecast_holds_the_true_crossing_if_the_surface_holds():
     true_days = brentq(lambda day: stepped_pf(0.15, day) - 3.5 - LIMIT_PF, 11, 200) - 45
     forecast = assessed(record(stepped_pf, 45, noise_pf=0.01), 45).forecast
