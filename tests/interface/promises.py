@@ -31,7 +31,11 @@ def _python():
             yield from _arguments(name, value)
         if not inspect.isclass(value) or issubclass(value, Exception):
             continue
-        yield from _arguments(name, value)
+        if issubclass(value, BaseModel):  # whose signature depends on whether it has been used yet
+            for key, field in value.model_fields.items():
+                yield f"python {name}({key}) by name{' required' * field.is_required()}"
+        else:
+            yield from _arguments(name, value)
         fields = value.model_fields if issubclass(value, BaseModel) else getattr(value, "_fields", ())
         fields = (
             [*fields, *(field.name for field in dataclasses.fields(value))]
