@@ -52,7 +52,7 @@ async function refresh({ atOnce } = {}) {
   if (!page) return;
   const busy = main.querySelector("input:focus, select:focus, :active") || !getSelection().isCollapsed;
   if (page.innerHTML !== served && (atOnce || !busy)) replaceWith(page);
-  await refreshPlots();
+  await refreshPlots(atOnce);
 }
 
 async function keepUp() {

@@ -141,9 +141,12 @@ async function refreshPlot(figure) {
   }
   if (figure.awaited === address) return;
   figure.awaited = address;
+  const asked = performance.now();
   try {
     const answer = await fetch(address);
     const text = await answer.text();
+    // A plot that is costly to the gateway is asked for less often.
+    figure.restsUntil = performance.now() + Math.min(20 * (performance.now() - asked), 30000);
     const plot = JSON.parse(text);
     if (address !== addressOf(figure)) return;
     note.textContent = answer.ok ? plot.note : plot.detail;
@@ -176,8 +179,9 @@ function watchPlots() {
   for (const figure of document.querySelectorAll("[data-plot]")) watcher.observe(figure);
 }
 
-function refreshPlots() {
-  return Promise.all([...onScreen].filter((figure) => figure.isConnected).map(refreshPlot));
+function refreshPlots(atOnce) {
+  const due = (figure) => atOnce || !figure.drawn || performance.now() > figure.restsUntil;
+  return Promise.all([...onScreen].filter((figure) => figure.isConnected && due(figure)).map(refreshPlot));
 }
 
 document.addEventListener("click", ({ target }) => {
