@@ -9,7 +9,8 @@ import time
 
 # Below the kernel's own range for outgoing connections, and apart for each parallel worker, so that
 # nothing else takes a port while its server is down.
-_ports = itertools.count(10_000 + os.getpid() % 100 * 200)
+_WORKER = int(os.environ.get("PYTEST_XDIST_WORKER", "gw0").removeprefix("gw"))
+_ports = itertools.count(10_000 + _WORKER * 2500 + os.getppid() % 10 * 150)
 
 
 def free_port():
