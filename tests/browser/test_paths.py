@@ -116,6 +116,7 @@ def test_the_engineer_goes_from_the_overview_to_a_site_its_barrier_and_its_repor
     expect(page.get_by_text(LABEL)).to_be_visible()
     plot(page, "Suction")
     page.get_by_role("link", name="Nodes").click()
+    expect(page.get_by_role("row").filter(has_text="calm")).to_contain_text("Imported Simulated")
     page.get_by_role("link", name="n1").click()
     expect(page.locator("dl")).to_contain_text("100%")
     assert fits_the_screen(page)

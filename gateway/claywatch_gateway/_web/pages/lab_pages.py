@@ -1,6 +1,5 @@
 """The lab's pages: its tests, one test, and the form that starts one."""
 
-from contextlib import suppress
 from typing import Any
 
 from fastapi import APIRouter, Request, Response
@@ -8,11 +7,12 @@ from fastapi import APIRouter, Request, Response
 from claywatch_analysis.tube._wording import INTERVAL_LIMITS
 from claywatch_gateway._gateway import Gateway
 from claywatch_gateway._lab.definition import BenchReading
-from claywatch_gateway._store.interface import Row, StoreError
+from claywatch_gateway._store.interface import Row
 from claywatch_gateway._web.api import lab
 from claywatch_gateway._web.context import Running
 from claywatch_gateway._web.pages.forms import Errors, Form, Typed, errors_of, see
 from claywatch_gateway._web.pages.rendering import render
+from claywatch_gateway._web.pages.store_view import StoreView
 from claywatch_node.wire._messages import LAST_TIME_US
 
 router = APIRouter()
@@ -105,51 +105,50 @@ def _beside_their_sensors(errors: Errors, form: Form, rows: list[int]) -> Errors
 
 
 def _new_test(request: Request, gateway: Gateway, form: Form, errors: Errors) -> Response:
-    problems, channels = gateway.problems(), []
-    if not problems["store"]:
-        with suppress(StoreError):
-            channels = ["/".join(key) for key in gateway.store.channels()]
+    view = StoreView(gateway)
+    channels = ["/".join(key) for key in view.ask(gateway.store.channels) or ()]
     return render(
         request,
         "new_test.html",
-        problems=problems,
+        problems=view.problems,
         form=form,
         errors=errors,
         rows=_SENSOR_ROWS,
         channels=channels,
-        bench=_bench_readings(gateway, problems),
+        bench=view.ask(lambda: _bench_readings(gateway)) or [],
         live_url="/new-test",
     )
 
 
 def _test(request: Request, gateway: Gateway, name: str, form: Form, errors: Errors) -> Response:
-    test, problems = gateway.lab.summary(gateway.lab.test(name)), gateway.problems()
+    test, view = gateway.lab.summary(gateway.lab.test(name)), StoreView(gateway)
     return render(
         request,
         "test.html",
-        problems=problems,
+        problems=view.problems,
         test=test,
         form=form,
         errors=errors,
-        bench=_bench_readings(gateway, problems),
+        bench=view.ask(lambda: _bench_readings(gateway)) or [],
         limits=INTERVAL_LIMITS,
         live_url=f"/lab/{test.name}",
     )
 
 
-def _bench_readings(gateway: Gateway, problems: dict[str, str | None]) -> list[Row]:
+def _bench_readings(gateway: Gateway) -> list[Row]:
     """The WP4s' latest sound readings, newest first."""
     benches = [
         (node.name, channel)
         for node in gateway.fleet.nodes()
         for instrument in node.status.instruments
-        if instrument.driver == "wp4" and not problems["store"]
+        if instrument.driver == "wp4"
         for channel in instrument.channels
     ]
-    rows: list[Row] = []
-    with suppress(StoreError):
-        for key in benches:
-            rows += gateway.store.rows(*key, 0, LAST_TIME_US, _BENCH_READINGS, latest=True)
+    rows = (
+        row
+        for key in benches
+        for row in gateway.store.rows(*key, 0, LAST_TIME_US, _BENCH_READINGS, latest=True)
+    )
     sound = (row for row in rows if not row.flags and row.derived.suction_kpa is not None)
     return sorted(sound, key=lambda row: -row.time_us)
 

@@ -1,6 +1,6 @@
 """The pages of the nodes, one node, and one channel."""
 
-from contextlib import suppress
+from functools import partial
 
 from fastapi import APIRouter, Request, Response
 
@@ -8,13 +8,13 @@ from claywatch_gateway._alerts.troubles import is_silent
 from claywatch_gateway._errors import NotFoundError
 from claywatch_gateway._fleet.nodes import Node
 from claywatch_gateway._gateway import Gateway
-from claywatch_gateway._store.interface import StoreError
 from claywatch_gateway._times import now_us
 from claywatch_gateway._web.api import nodes
 from claywatch_gateway._web.api.readings import Reading
 from claywatch_gateway._web.context import Running
 from claywatch_gateway._web.pages.forms import see
 from claywatch_gateway._web.pages.rendering import render
+from claywatch_gateway._web.pages.store_view import StoreView
 from claywatch_node._names import Name
 from claywatch_node.wire._messages import LAST_TIME_US
 
@@ -25,25 +25,34 @@ _ROWS_SHOWN = 20
 
 @router.get("/nodes")
 def nodes_page(request: Request, gateway: Running) -> Response:
-    problems, found = gateway.problems(), {node.name: node for node in gateway.fleet.nodes()}
-    if not problems["store"]:
-        with suppress(StoreError):
-            found = {name: Node(name=name) for name, _ in gateway.store.channels()} | found
+    view, found = StoreView(gateway), {node.name: node for node in gateway.fleet.nodes()}
+    simulated = {
+        name for name, node in found.items() if any(one.simulated for one in node.status.instruments)
+    }
+    for name, channel in dict(view.ask(gateway.store.channels) or ()).items():
+        if found.setdefault(name, Node(name=name)).last_seen is None:
+            row = view.ask(partial(gateway.store.last_row, name, channel))
+            simulated |= {name} if row and row.measured.simulated else set()
     states = [(found[name], _state(gateway, found[name])) for name in sorted(found)]
     states.sort(key=lambda one: one[1] in ("online", "imported", "retired"))
-    return render(request, "nodes.html", problems=problems, nodes=states)
+    return render(request, "nodes.html", problems=view.problems, nodes=states, simulated=simulated)
 
 
 @router.get("/nodes/{name}")
 def node_page(request: Request, gateway: Running, name: Name) -> Response:
-    problems, detail, set_aside = gateway.problems(), None, None
+    view = StoreView(gateway)
     node = next((one for one in gateway.fleet.nodes() if one.name == name), Node(name=name))
-    if not problems["store"]:
-        with suppress(StoreError):
-            detail, set_aside = nodes.node(gateway, name), nodes.set_aside(gateway, name, _ROWS_SHOWN)
+    stored = view.ask(lambda: (nodes.node(gateway, name), nodes.set_aside(gateway, name, _ROWS_SHOWN)))
+    detail, set_aside = stored or (None, None)
     state = _state(gateway, node)
     return render(
-        request, "node.html", problems=problems, node=node, state=state, detail=detail, set_aside=set_aside
+        request,
+        "node.html",
+        problems=view.problems,
+        node=node,
+        state=state,
+        detail=detail,
+        set_aside=set_aside,
     )
 
 
@@ -55,15 +64,16 @@ def replay(gateway: Running, name: Name) -> Response:
 
 @router.get("/nodes/{name}/{channel}")
 def channel_page(request: Request, gateway: Running, name: Name, channel: Name) -> Response:
-    problems, rows = gateway.problems(), []
-    if not problems["store"]:
-        with suppress(StoreError):
-            if not (rows := gateway.store.rows(name, channel, 0, LAST_TIME_US, _ROWS_SHOWN, latest=True)):
-                raise NotFoundError(f"{name}/{channel} has no readings.")
+    view = StoreView(gateway)
+    rows = (
+        view.ask(lambda: gateway.store.rows(name, channel, 0, LAST_TIME_US, _ROWS_SHOWN, latest=True)) or []
+    )
+    if not rows and not view.problems["store"]:
+        raise NotFoundError(f"{name}/{channel} has no readings.")
     return render(
         request,
         "channel.html",
-        problems=problems,
+        problems=view.problems,
         node=name,
         channel=channel,
         label=gateway.settings.label_of(name, channel),
