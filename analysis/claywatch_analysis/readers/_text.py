@@ -186,8 +186,10 @@ class TextFile:
 
     def _around_zeros(self, line: str) -> Iterator[list[str]]:
         """A row that zero bytes broke off, marked so, and any whole one after them."""
-        # After a word, they are only the padding of a fixed-width export.
-        line = re.sub(rf"(?<=[^\W\d]) *\0(?=\"?(?:{re.escape(self.separator)}|$))", "", line)
+        # After a word, or a name such as B-1, they are only the padding of a fixed-width export.
+        mark = re.escape(self.separator)
+        line = re.sub(rf'(?<=[^\W\d]) *\0(?="?(?:{mark}|$))', "", line)
+        line = re.sub(rf'(?<![^{mark}])("?[^\W\d][^{mark}\0]*)\0(?="?{mark})', r"\1", line)
         *broken, whole = line.split(CUT)
         if any(part.strip() for part in broken):
             yield [CUT]
