@@ -31,7 +31,7 @@ def of_node(node: Node, settings: AlertSettings, now_us: int) -> Iterator[Troubl
         message=f"Nothing has come from it since {iso_seconds(node.last_seen or 0)}. Check its power and its "
         "link. While it has power it keeps its readings, and sends them later.",
         page=f"/nodes/{node.name}",
-        simulated=any(one.simulated for one in status.instruments),
+        simulated=node.simulated,
     )
     if is_silent(node, settings, now_us):
         yield about

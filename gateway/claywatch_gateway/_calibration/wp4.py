@@ -4,6 +4,7 @@ from pydantic import Field
 
 from claywatch_analysis.suction import solution_suction_mpa
 from claywatch_gateway._signals.changes import Key
+from claywatch_gateway._signals.picking import pick_reading
 from claywatch_gateway._state import Document
 from claywatch_gateway._store.interface import Record, Row, Store
 from claywatch_gateway._times import SECOND_US, Time, iso_seconds
@@ -14,7 +15,6 @@ TOLERANCE_MPA = 0.05
 
 _STANDARD = ("KCl", 0.5)
 _DRIEST_MPA = 300
-_NEAR_US = 60 * SECOND_US
 _RECENT_US = 3600 * SECOND_US
 
 
@@ -70,17 +70,13 @@ def list_checks(store: Store, sensor: Key | None = None) -> list[Wp4Check]:
 
 
 def _find(store: Store, sensor: Key, at_us: int | None, now_us: int) -> Row:
-    if at_us is None:
-        rows = store.rows(*sensor, now_us - _RECENT_US, now_us + _NEAR_US, 1, latest=True)
-    else:
-        rows = store.rows(*sensor, max(at_us - _NEAR_US, 0), at_us + _NEAR_US, 1000)
-    if not rows:
+    if (row := pick_reading(store, sensor, at_us, by_us=now_us, within_us=_RECENT_US)) is None:
         when = "in the past hour" if at_us is None else f"within a minute of {iso_seconds(at_us)}"
         raise UserError(
             f"{'/'.join(sensor)} has no reading {when}. Read the standard and try again, give the reading's "
             "time with --at, or type it with --reading-mpa and --temperature-c."
         )
-    return min(rows, key=lambda row: abs(row.time_us - (at_us or 0)))
+    return row
 
 
 def _standard_mpa(temperature_c: float) -> float:

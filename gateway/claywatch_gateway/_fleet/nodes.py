@@ -36,6 +36,10 @@ class Node(Document):
     account: Account = Account()
     set_aside: int = 0
 
+    @property
+    def simulated(self) -> bool:
+        return any(instrument.simulated for instrument in self.status.instruments)
+
     def after(self, status: Status, now_us: int) -> "Node":
         """The node once this status is heard. A last will keeps what was known before it."""
         if status.stream is None and not status.online:

@@ -6,11 +6,11 @@ from statistics import median
 from claywatch_analysis import FitWarning, InputError
 from claywatch_analysis.suction import pf_from_kpa
 from claywatch_gateway._lab.definition import BenchReading
+from claywatch_gateway._signals.picking import pick_reading
 from claywatch_gateway._signals.usable import Usable
 from claywatch_gateway._store.interface import Store
 from claywatch_gateway._times import DAY_US, SECOND_US, iso
 
-_NEAR_US = 60 * SECOND_US
 _FIRST_READINGS = 3
 _FIRST_READINGS_WITHIN_S = 3600.0
 _LATE_S = 2 * 3600.0
@@ -18,15 +18,10 @@ _LATE_S = 2 * 3600.0
 
 def find_bench_reading(store: Store, wanted: BenchReading, started_at: int) -> tuple[int, float]:
     """The time and the suction [pF] of a WP4 reading."""
-    if wanted.time is None:
-        rows = store.rows(*wanted.key, max(started_at - DAY_US, 0), started_at + _NEAR_US, 1, latest=True)
-        when = f"in the day before {iso(started_at)}"
-    else:
-        rows = store.rows(*wanted.key, max(wanted.time - _NEAR_US, 0), wanted.time + _NEAR_US, 1000)
-        when = f"within a minute of {iso(wanted.time)}"
-    if not rows:
+    at_us = wanted.time
+    if (row := pick_reading(store, wanted.key, at_us, by_us=started_at, within_us=DAY_US)) is None:
+        when = f"in the day before {iso(started_at)}" if at_us is None else f"within a minute of {iso(at_us)}"
         raise InputError(f"{wanted} has no reading {when}. Give the reading's time, or type the suction.")
-    row = min(rows, key=lambda row: abs(row.time_us - (wanted.time or 0)))
     if row.flags or row.derived.suction_kpa is None:
         fault = f"is flagged {', '.join(row.flags)}" if row.flags else "holds no suction"
         raise InputError(f"The reading of {wanted} at {iso(row.time_us)} {fault}. Take another.")

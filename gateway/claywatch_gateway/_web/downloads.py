@@ -13,7 +13,9 @@ GIVES_PDF: dict[str, Any] = {
 
 
 def download(content: bytes | str, filename: str, media_type: str) -> Response:
+    return Response(content, media_type=media_type, headers=saved_as(filename))
+
+
+def saved_as(filename: str) -> dict[str, str]:
     safe_name = re.sub(r"[^A-Za-z0-9_.-]", "_", filename)
-    return Response(
-        content, media_type=media_type, headers={"Content-Disposition": f'attachment; filename="{safe_name}"'}
-    )
+    return {"Content-Disposition": f'attachment; filename="{safe_name}"'}

@@ -11,6 +11,7 @@ from fastapi.responses import StreamingResponse
 from claywatch_gateway._times import Time
 from claywatch_gateway._transfer.exporting import Kind, Selection, export
 from claywatch_gateway._web.context import Running
+from claywatch_gateway._web.downloads import saved_as
 from claywatch_node._names import Name
 
 router = APIRouter(tags=["Readings"])
@@ -41,10 +42,7 @@ def export_readings(
         export(gateway.installation, Selection(node, channel or (), start, end), file, kind)
         unless_sent.pop_all()
     name = "-".join(filter(None, ["claywatch", node, *(channel or ())[:3]]))
-    headers = {
-        "Content-Disposition": f'attachment; filename="{name}.{kind}"',
-        "Content-Length": str(file.tell()),
-    }
+    headers = saved_as(f"{name}.{kind}") | {"Content-Length": str(file.tell())}
     return StreamingResponse(_blocks(file), media_type=_MEDIA_TYPES[kind], headers=headers)
 
 

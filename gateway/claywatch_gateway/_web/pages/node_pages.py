@@ -26,9 +26,7 @@ _ROWS_SHOWN = 20
 @router.get("/nodes")
 def nodes_page(request: Request, gateway: Running) -> Response:
     view, found = StoreView(gateway), {node.name: node for node in gateway.fleet.nodes()}
-    simulated = {
-        name for name, node in found.items() if any(one.simulated for one in node.status.instruments)
-    }
+    simulated = {name for name, node in found.items() if node.simulated}
     for name, channel in dict(view.ask(gateway.store.channels) or ()).items():
         if found.setdefault(name, Node(name=name)).last_seen is None:
             row = view.ask(partial(gateway.store.last_row, name, channel))
